@@ -4,6 +4,7 @@ mod base;
 pub mod cache;
 mod chord;
 pub mod cli;
+mod deprecated;
 pub mod experiment;
 mod learn;
 pub mod report;

@@ -13,7 +13,7 @@ pub(crate) struct Node(pub(super) u32);
 
 /// A key, by the number of node identifiers below it (0 beyond the last).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Key(pub(super) u32);
+pub(crate) struct RingKey(pub(super) u32);
 
 impl Node {
     /// The node as an index into a table.
@@ -24,13 +24,13 @@ impl Node {
 
     /// The node's own identifier as a key.
     #[inline]
-    pub(crate) fn key(self) -> Key {
-        Key(self.0)
+    pub(crate) fn key(self) -> RingKey {
+        RingKey(self.0)
     }
 
     /// How far on `key` lies, clockwise. Only the order of such distances has a meaning.
     #[inline]
-    pub(super) fn to(self, key: Key) -> u32 {
+    pub(super) fn to(self, key: RingKey) -> u32 {
         key.0.wrapping_sub(self.0)
     }
 
@@ -40,7 +40,7 @@ impl Node {
     }
 }
 
-impl Key {
+impl RingKey {
     /// Whether it lies after one node and no further than another, clockwise. From a node to
     /// itself is the whole circle.
     #[inline]
@@ -116,13 +116,13 @@ impl Layout {
         self.by_peer[peer.index() * self.virtual_nodes]
     }
 
-    pub(crate) fn key(&self, id: Id) -> Key {
+    pub(crate) fn key(&self, id: Id) -> RingKey {
         self.key_by_prefix(id.prefix(), || id)
     }
 
     /// The key of an identifier whose `whole` is asked for only if `prefix` equals a node's.
     #[inline]
-    pub(crate) fn key_by_prefix(&self, prefix: u64, whole: impl FnOnce() -> Id) -> Key {
+    pub(crate) fn key_by_prefix(&self, prefix: u64, whole: impl FnOnce() -> Id) -> RingKey {
         let mut below = self.prefixes.partition_point(|other| *other < prefix);
         if self.prefixes.get(below) == Some(&prefix) {
             let id = whole();
@@ -132,12 +132,12 @@ impl Layout {
     }
 
     /// The key just after a node's identifier.
-    pub(super) fn key_after(&self, node: Node) -> Key {
+    pub(super) fn key_after(&self, node: Node) -> RingKey {
         self.wrapped(node.index() + 1)
     }
 
-    fn wrapped(&self, below: usize) -> Key {
-        Key(if below == self.len() { 0 } else { below as u32 })
+    fn wrapped(&self, below: usize) -> RingKey {
+        RingKey(if below == self.len() { 0 } else { below as u32 })
     }
 
     /// How many of a node's fingers start beyond `other`.

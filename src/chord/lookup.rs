@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 
 use super::ring::Advice;
-use super::{Key, Node, Ring};
+use super::{Node, Ring, RingKey};
 
 /// What the asker does next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub(super) enum Progress {
 #[derive(Debug)]
 pub(super) struct Lookup {
     pub(super) asker: Node,
-    pub(super) key: Key,
+    pub(super) key: RingKey,
     pub(super) asked: Node,
     /// Other nodes that answered.
     pub(super) hops: u32,
@@ -38,7 +38,7 @@ pub(super) struct Lookup {
 
 impl Lookup {
     /// A lookup that begins by asking `first`: the asker itself, if it is in the ring.
-    pub(super) fn new(asker: Node, first: Node, key: Key) -> Self {
+    pub(super) fn new(asker: Node, first: Node, key: RingKey) -> Self {
         Self {
             asker,
             key,

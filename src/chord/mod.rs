@@ -2,7 +2,7 @@
 //! of caches.
 //!
 //! A [`Layout`] places nodes and keys on the circle. A [`Ring`] holds each node's tables. The
-//! [`Protocol`] keeps those tables up by messages, over a [`Link`] that its user provides.
+//! [`Protocol`] keeps those tables up by messages, over a [`Transport`] that its user provides.
 
 mod id;
 mod layout;
@@ -14,7 +14,10 @@ mod settings;
 mod tests;
 
 pub(crate) use id::Id;
-pub(crate) use layout::{Key, Layout, Node};
-pub(crate) use protocol::{Chore, Cost, Failure, Link, Message, News, Outcome, Protocol};
+pub(crate) use layout::{Layout, Node, RingKey};
+pub(crate) use protocol::{
+    LookupFailure, LookupResult, MaintenanceTask, Message, MessageCost, Notification, Protocol,
+    Transport,
+};
 pub(crate) use ring::Ring;
-pub(crate) use settings::{MOST_NODES, Settings};
+pub(crate) use settings::{MAX_NODES, Settings};

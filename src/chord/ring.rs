@@ -3,7 +3,7 @@
 //! Of a node's 160 fingers only the longest few are stored. The others point into its successor
 //! list, so routes are those of the full table.
 
-use super::{Key, Layout, Node};
+use super::{Layout, Node, RingKey};
 use crate::base::ids::PeerId;
 
 const LANES: usize = 8;
@@ -31,7 +31,7 @@ pub(crate) struct Ring {
     levels: usize,
     width: usize,
     links: Vec<Links>,
-    starts: Vec<Key>,
+    starts: Vec<RingKey>,
     list_length: usize,
     successors: Vec<Node>,
     successor_counts: Vec<u8>,
@@ -94,7 +94,7 @@ impl Ring {
     /// Routes over a ring whose tables are right. Calls `contacted` with each node that is asked,
     /// last with the owner, and returns the owner.
     #[inline(always)]
-    pub(crate) fn walk(&self, from: Node, key: Key, mut contacted: impl FnMut(Node)) -> Node {
+    pub(crate) fn walk(&self, from: Node, key: RingKey, mut contacted: impl FnMut(Node)) -> Node {
         if self.owns(from, key) {
             return from;
         }
@@ -115,7 +115,7 @@ impl Ring {
 
     /// Whether the node takes the key for its own.
     #[inline]
-    pub(super) fn owns(&self, node: Node, key: Key) -> bool {
+    pub(super) fn owns(&self, node: Node, key: RingKey) -> bool {
         match self.predecessor(node) {
             Some(predecessor) => key.is_in(predecessor, node),
             None => key == node.key() || self.successors(node).is_empty(),
@@ -124,7 +124,7 @@ impl Ring {
 
     /// The advice of a node that has a successor and does not own the key.
     #[inline(always)]
-    pub(super) fn advice(&self, node: Node, key: Key) -> Advice {
+    pub(super) fn advice(&self, node: Node, key: RingKey) -> Advice {
         let links = &self.links[node.index() * self.width..][..self.width];
         let reach = node.to(links[0].0[0].key());
         if node.to(key) <= reach {
@@ -147,7 +147,7 @@ impl Ring {
     }
 
     /// The first successor at or after a key that the node's list spans.
-    fn listed_owner(&self, node: Node, key: Key) -> Node {
+    fn listed_owner(&self, node: Node, key: RingKey) -> Node {
         let list = self.successors(node);
         list[list.partition_point(|other| node.to(other.key()) < node.to(key))]
     }
@@ -169,7 +169,7 @@ impl Ring {
         self.levels
     }
 
-    pub(super) fn finger_start(&self, node: Node, level: usize) -> Key {
+    pub(super) fn finger_start(&self, node: Node, level: usize) -> RingKey {
         self.starts[node.index() * self.levels + level]
     }
 
@@ -181,7 +181,7 @@ impl Ring {
     }
 
     /// Whether the node's successor list tells who owns the key.
-    pub(super) fn spans(&self, node: Node, key: Key) -> bool {
+    pub(super) fn spans(&self, node: Node, key: RingKey) -> bool {
         let last = self.successors(node).last();
         last.is_some_and(|last| key.is_in(node, *last))
     }
@@ -266,7 +266,7 @@ impl Ring {
     }
 
     /// The first member at or after the key.
-    pub(crate) fn true_owner(&self, key: Key) -> Option<Node> {
+    pub(crate) fn true_owner(&self, key: RingKey) -> Option<Node> {
         let clockwise = (key.0..self.layout.len() as u32).chain(0..key.0);
         clockwise.map(Node).find(|node| self.is_member(*node))
     }

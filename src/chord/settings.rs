@@ -6,8 +6,8 @@ use crate::base::text::grouped;
 use crate::{Error, Result, Span};
 
 /// The most nodes in a ring, virtual ones included.
-pub(crate) const MOST_NODES: u64 = 4_000_000;
-const MOST_SUCCESSORS: u32 = 128;
+pub(crate) const MAX_NODES: u64 = 4_000_000;
+const MAX_SUCCESSORS: u32 = 128;
 
 /// The shape of a Chord ring. The defaults are those of Stoica et al. (2003), section V.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,11 +33,11 @@ impl Default for Settings {
 
 impl Settings {
     pub(crate) fn check(&self) -> Result<()> {
-        if !(1..=MOST_SUCCESSORS).contains(&self.successors) {
+        if !(1..=MAX_SUCCESSORS).contains(&self.successors) {
             let cause = format!("a node cannot have {} successors", self.successors);
             return Err(Error::input(cause)
                 .key("ring.successors")
-                .remedy(format!("use 1 to {MOST_SUCCESSORS}")));
+                .remedy(format!("use 1 to {MAX_SUCCESSORS}")));
         }
         if self.virtual_nodes == 0 {
             return Err(Error::input("a peer needs a node on the ring")
@@ -56,10 +56,10 @@ impl Settings {
     /// Refuses a ring with too many nodes.
     pub(crate) fn check_size(&self, peers: u32) -> Result<()> {
         let nodes = u64::from(peers) * u64::from(self.virtual_nodes);
-        if nodes <= MOST_NODES {
+        if nodes <= MAX_NODES {
             return Ok(());
         }
-        let (nodes, most) = (grouped(nodes), grouped(MOST_NODES));
+        let (nodes, most) = (grouped(nodes), grouped(MAX_NODES));
         Err(Error::input(format!(
             "the ring would have {nodes} nodes; the most is {most}"
         ))

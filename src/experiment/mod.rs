@@ -37,18 +37,19 @@ pub(crate) use sweep::{Preparation, Sweep};
 
 use crate::base::text::grouped;
 use crate::cache::Registry;
+pub use crate::deprecated::experiment::*;
 pub use crate::sim::{
-    FailedLookups, Interval, Latency, Load, Measures, PeerLoad, RingNode, RingPicture, Traffic,
-    Turnover,
+    ChurnCounts, FailedLookups, Interval, Latency, Load, Measures, PeerLoad, RingNode,
+    RingSnapshot, Traffic,
 };
 use crate::{Error, Result};
 
-const MOST_RUNS: usize = 100_000;
+const MAX_RUNS: usize = 100_000;
 
 fn too_many_runs() -> Error {
     Error::input(format!(
         "the sweep has more than {} runs",
-        grouped(MOST_RUNS as u64)
+        grouped(MAX_RUNS as u64)
     ))
     .remedy("lists multiply: shorten one, or split the scenario")
 }

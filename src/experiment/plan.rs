@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::scenario::{Members, Placed, Resolved, Settings, Variant};
-use super::{MOST_RUNS, Setup, too_many_runs};
+use super::{MAX_RUNS, Setup, too_many_runs};
 use crate::base::text::counted;
 use crate::base::units::Capacity;
 use crate::cache::{PolicySpec, Registry};
@@ -51,7 +51,7 @@ pub(super) fn cases(scenario: &Resolved, registry: &Registry) -> Result<Vec<Case
     ];
     let count = lists.into_iter().fold(repeats, usize::saturating_mul);
     // A first bound, so that a sweep far too large is not walked.
-    if count.saturating_mul(policies.len()) > MOST_RUNS {
+    if count.saturating_mul(policies.len()) > MAX_RUNS {
         return Err(too_many_runs());
     }
 
@@ -88,7 +88,7 @@ pub(super) fn cases(scenario: &Resolved, registry: &Registry) -> Result<Vec<Case
                         .into_iter()
                         .filter(|case| seen.insert(case.identity())),
                 );
-                if cases.len() * repeats > MOST_RUNS {
+                if cases.len() * repeats > MAX_RUNS {
                     return Err(too_many_runs());
                 }
             }

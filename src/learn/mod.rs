@@ -30,7 +30,7 @@ use crate::base::names::{normalize, unknown};
 use crate::{Error, Result};
 
 /// A simulation trains on no fewer rows.
-const FEWEST_ROWS: usize = 20;
+const MIN_ROWS: usize = 20;
 
 /// What can score the requests of a simulation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,7 +13,7 @@ use super::select::{Search, Selection, select};
 use super::split::{sample, sampling_notice};
 use super::table::{Block, Schema, Table};
 use super::trained::{Importance, Trained};
-use super::{Classifier, FEWEST_ROWS, Settings};
+use super::{Classifier, MIN_ROWS, Settings};
 use crate::base::ids::PeerId;
 use crate::base::score::Score;
 use crate::base::text::counted;
@@ -94,7 +94,7 @@ pub(crate) fn check(
 
 fn training_rows(trace: &Trace, window: Span, warmup: usize) -> Result<usize> {
     let rows = settled(&trace.times()[..warmup], window);
-    if rows >= FEWEST_ROWS {
+    if rows >= MIN_ROWS {
         return Ok(rows);
     }
     let times = &trace.times()[..warmup];
@@ -103,7 +103,7 @@ fn training_rows(trace: &Trace, window: Span, warmup: usize) -> Result<usize> {
         .map_or(0.0, |last| (*last - times[0]).as_secs_f64());
     Err(Error::input(format!(
         "the warm-up is too short to train on: it has {} over {length:.0} s, the {window} window \
-         of {rows} of them closes inside it, and training needs {FEWEST_ROWS}",
+         of {rows} of them closes inside it, and training needs {MIN_ROWS}",
         counted(warmup as u64, "request"),
     ))
     .key("warmup")

@@ -86,7 +86,7 @@ impl Settings {
                 );
             }
         }
-        at_least(super::FEWEST_ROWS as u32, "max_rows", self.max_rows)?;
+        at_least(super::MIN_ROWS as u32, "max_rows", self.max_rows)?;
         let sound = self.threshold > 0.0 && self.threshold < 1.0;
         require(sound, "threshold", self.threshold, "above 0 and below 1")?;
         self.j48.check()?;

@@ -10,7 +10,7 @@ use crate::base::text::{self, printable};
 use crate::experiment::{Metric, Results};
 
 const WIDTH: usize = 120;
-const MOST_GAINS: usize = 24;
+const MAX_GAINS: usize = 24;
 /// Headings that a newcomer could not guess.
 const EXPLAINED: [&str; 6] = [
     "delayed %",
@@ -54,7 +54,7 @@ fn paragraphs(finding: Finding) -> String {
 
 /// The hit ratios behind the sentences on gains, where they are few.
 fn gain_table(results: &Results) -> String {
-    if results.gains.len() > MOST_GAINS {
+    if results.gains.len() > MAX_GAINS {
         return String::new();
     }
     let table = lay_out(&[&gains::columns(results, Metric::HitRatio)]);

@@ -86,18 +86,18 @@ pub struct Measures {
     /// Time from request to last byte, where the network has delays.
     pub latency: Option<Latency>,
     /// Arrivals and departures over the whole run, where there is churn.
-    pub turnover: Option<Turnover>,
+    pub turnover: Option<ChurnCounts>,
     /// How work is spread over the peers.
     pub load: Load,
-    /// Hits over time, in at most [`Measures::MOST_INTERVALS`] equal intervals.
+    /// Hits over time, in at most [`Measures::MAX_INTERVALS`] equal intervals.
     pub series: Vec<Interval>,
     /// The ring at the start, for schemes that use one.
-    pub ring: Option<RingPicture>,
+    pub ring: Option<RingSnapshot>,
 }
 
 impl Measures {
     /// The longest that [`Measures::series`] gets.
-    pub const MOST_INTERVALS: usize = 100;
+    pub const MAX_INTERVALS: usize = 100;
 }
 
 /// Failed lookups by cause.
@@ -155,7 +155,7 @@ pub struct Latency {
 /// How often peers came and went.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Turnover {
+pub struct ChurnCounts {
     /// Peers that joined or returned.
     pub joins: u64,
     /// Peers that left in good order.
@@ -172,14 +172,14 @@ pub struct Load {
     pub skew: Option<f64>,
     /// The same for bytes served.
     pub byte_skew: Option<f64>,
-    /// Peers by falling `served`: all of them up to [`Load::MOST_PEERS`], else that many at even
+    /// Peers by falling `served`: all of them up to [`Load::MAX_PEERS`], else that many at even
     /// steps of rank, from the busiest to the idlest.
     pub peers: Vec<PeerLoad>,
 }
 
 impl Load {
     /// The longest that [`Load::peers`] gets.
-    pub const MOST_PEERS: usize = 128;
+    pub const MAX_PEERS: usize = 128;
 }
 
 /// One peer's work.
@@ -223,10 +223,10 @@ pub struct Interval {
 /// Enough of a ring to draw it. Positions are shares of a full turn, from 0 to 1.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct RingPicture {
+pub struct RingSnapshot {
     /// The nodes of the ring, virtual ones included.
     pub node_count: u32,
-    /// Nodes by position: all of them up to [`RingPicture::MOST_NODES`], else that many at even
+    /// Nodes by position: all of them up to [`RingSnapshot::MAX_NODES`], else that many at even
     /// steps. A node owns the keys after its predecessor, up to its own position.
     pub nodes: Vec<RingNode>,
     /// The position of the sample lookup's key.
@@ -235,9 +235,9 @@ pub struct RingPicture {
     pub path: Vec<RingNode>,
 }
 
-impl RingPicture {
-    /// The longest that [`RingPicture::nodes`] gets.
-    pub const MOST_NODES: usize = 128;
+impl RingSnapshot {
+    /// The longest that [`RingSnapshot::nodes`] gets.
+    pub const MAX_NODES: usize = 128;
 }
 
 /// A place on the ring.

@@ -25,10 +25,10 @@ mod wire;
 mod workload;
 
 pub use measures::{
-    FailedLookups, Interval, Latency, Load, Measures, PeerLoad, RingNode, RingPicture, Traffic,
-    Turnover,
+    ChurnCounts, FailedLookups, Interval, Latency, Load, Measures, PeerLoad, RingNode,
+    RingSnapshot, Traffic,
 };
-pub(crate) use run::{Group, MOST_PEERS, Run, Watch, check, memory, simulate};
+pub(crate) use run::{Group, MAX_PEERS, Run, Watch, check, memory, simulate};
 pub(crate) use schemes::{Cooperation, schemes};
 pub(crate) use settings::Settings;
 pub(crate) use workload::Workload;

@@ -11,7 +11,7 @@ use crate::trace::Trace;
 use crate::{Bytes, Error, Result, Span};
 
 /// The most peers in a run.
-pub(crate) const MOST_PEERS: u32 = 1_000_000;
+pub(crate) const MAX_PEERS: u32 = 1_000_000;
 
 /// More timers than this in a run earn a notice.
 const MANY_TIMERS: f64 = 3e7;
@@ -80,9 +80,9 @@ impl<'a> Run<'a> {
 pub(crate) fn check(run: &Run) -> Result<Vec<String>> {
     let (settings, trace, peers) = (run.settings, run.trace(), run.peers());
     settings.check()?;
-    if !(1..=MOST_PEERS).contains(&peers) {
+    if !(1..=MAX_PEERS).contains(&peers) {
         let cause = format!("a run cannot have {}", counted(peers.into(), "peer"));
-        let remedy = format!("use 1 to {}", grouped(MOST_PEERS.into()));
+        let remedy = format!("use 1 to {}", grouped(MAX_PEERS.into()));
         return Err(Error::input(cause).key("peers").remedy(remedy));
     }
     if run.warmup >= trace.len() {

@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::churn::Action;
 use super::engine::{Job, Source};
 use super::latencies::Latencies;
-use super::{Interval, Load, Measures, PeerLoad, Run, Turnover};
-use crate::chord::{Failure, Outcome};
+use super::{ChurnCounts, Interval, Load, Measures, PeerLoad, Run};
+use crate::chord::{LookupFailure, LookupResult};
 use crate::{Bytes, Span, Time};
 
 /// Some requests and their bytes.
@@ -69,7 +69,7 @@ impl<'a> Tally<'a> {
     pub(super) fn new(run: &Run<'a>, present: u32) -> Self {
         let times = run.trace().times();
         let (start, last) = (times[run.warmup], times[times.len() - 1]);
-        let most = Measures::MOST_INTERVALS.min(times.len() - run.warmup) as u64;
+        let most = Measures::MAX_INTERVALS.min(times.len() - run.warmup) as u64;
         let step = Span(((last - start).0 / most).saturating_add(1));
         let interval = |number: u64| Interval {
             start_s: (start + Span(number * step.0) - times[0]).as_secs_f64(),
@@ -79,7 +79,7 @@ impl<'a> Tally<'a> {
         Self {
             measures: Measures {
                 series: (0..=(last - start).0 / step.0).map(interval).collect(),
-                turnover: run.settings.churn.as_ref().map(|_| Turnover::default()),
+                turnover: run.settings.churn.as_ref().map(|_| ChurnCounts::default()),
                 ..Measures::default()
             },
             latencies: run.settings.network.as_ref().map(|_| Latencies::new()),
@@ -137,7 +137,7 @@ impl<'a> Tally<'a> {
 
     /// A request's lookup has ended.
     #[inline]
-    pub(super) fn looked_up(&mut self, job: Job, outcome: &Outcome) {
+    pub(super) fn looked_up(&mut self, job: Job, outcome: &LookupResult) {
         if job.is_counted() {
             self.measures.lookups += 1;
             self.hops += u64::from(outcome.hops);
@@ -193,11 +193,11 @@ impl<'a> Tally<'a> {
 }
 
 impl super::FailedLookups {
-    pub(super) fn add(&mut self, failure: Failure) {
+    pub(super) fn add(&mut self, failure: LookupFailure) {
         match failure {
-            Failure::WrongOwner => self.wrong_owner += 1,
-            Failure::NoRoute => self.no_route += 1,
-            Failure::AskerGone => self.asker_gone += 1,
+            LookupFailure::WrongOwner => self.wrong_owner += 1,
+            LookupFailure::NoRoute => self.no_route += 1,
+            LookupFailure::AskerGone => self.asker_gone += 1,
         }
     }
 }
@@ -212,7 +212,7 @@ fn load(work: &[Work]) -> Load {
     };
     let mut ranked: Vec<_> = (0..work.len()).collect();
     ranked.sort_by_key(|peer| Reverse(work[*peer].served().requests));
-    let shown = work.len().min(Load::MOST_PEERS);
+    let shown = work.len().min(Load::MAX_PEERS);
     let peer = |step: usize| {
         let rank = step * (work.len() - 1) / (shown - 1).max(1);
         let work = work[ranked[rank]];

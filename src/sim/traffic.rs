@@ -1,7 +1,7 @@
 //! Control messages by kind, and what they weigh.
 
 use super::Traffic;
-use crate::chord::{Chore, Cost};
+use crate::chord::{MaintenanceTask, MessageCost};
 
 /// IPv4 and UDP headers (28 bytes), and 12 for the kind, a sequence number and the like.
 const HEADER: u64 = 40;
@@ -39,14 +39,14 @@ kinds! {
     Leave = "leave",
 }
 
-impl From<Chore> for Kind {
-    fn from(chore: Chore) -> Self {
-        match chore {
-            Chore::Stabilize => Self::Stabilize,
-            Chore::Notify => Self::Notify,
-            Chore::FixFinger => Self::FixFinger,
-            Chore::Join => Self::Join,
-            Chore::Leave => Self::Leave,
+impl From<MaintenanceTask> for Kind {
+    fn from(task: MaintenanceTask) -> Self {
+        match task {
+            MaintenanceTask::Stabilize => Self::Stabilize,
+            MaintenanceTask::Notify => Self::Notify,
+            MaintenanceTask::FixFinger => Self::FixFinger,
+            MaintenanceTask::Join => Self::Join,
+            MaintenanceTask::Leave => Self::Leave,
         }
     }
 }
@@ -66,7 +66,7 @@ pub(super) struct Ledger {
 
 impl Ledger {
     #[inline]
-    pub(super) fn count(&mut self, kind: Kind, cost: Cost) {
+    pub(super) fn count(&mut self, kind: Kind, cost: MessageCost) {
         let row = &mut self.rows[kind as usize];
         row.messages += cost.messages;
         row.bytes += cost.messages * HEADER + cost.keys * KEY + cost.addresses * ADDRESS;
@@ -76,7 +76,7 @@ impl Ledger {
 
     /// Counts messages that each carry `payload` bytes.
     pub(super) fn count_bulk(&mut self, kind: Kind, messages: u64, payload: u64) {
-        self.count(kind, Cost::messages(messages, 0, 0));
+        self.count(kind, MessageCost::messages(messages, 0, 0));
         self.rows[kind as usize].bytes += messages * payload;
     }
 

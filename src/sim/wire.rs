@@ -5,7 +5,7 @@ use super::clock::Clock;
 use super::network::Delays;
 use super::traffic::Ledger;
 use crate::base::ids::PeerId;
-use crate::chord::{Chore, Cost, Link, Message};
+use crate::chord::{MaintenanceTask, Message, MessageCost, Transport};
 use crate::{Span, Time};
 
 #[derive(Debug)]
@@ -68,7 +68,7 @@ impl Wire {
     }
 }
 
-impl Link for Wire {
+impl Transport for Wire {
     #[inline]
     fn now(&self) -> Time {
         self.clock.now()
@@ -87,7 +87,7 @@ impl Link for Wire {
         self.clock.schedule(after, Event::Ring(message));
     }
 
-    fn count(&mut self, chore: Chore, cost: Cost) {
-        self.ledger.count(chore.into(), cost);
+    fn count(&mut self, task: MaintenanceTask, cost: MessageCost) {
+        self.ledger.count(task.into(), cost);
     }
 }

@@ -8,7 +8,7 @@ use super::Settings;
 use super::mapping::Askers;
 use super::network::Matrix;
 use crate::base::ids::PeerId;
-use crate::chord::{Id, Key, Layout};
+use crate::chord::{Id, Layout, RingKey};
 use crate::trace::Trace;
 use crate::{ObjectId, Result};
 
@@ -47,7 +47,7 @@ impl Workload {
     }
 
     /// Each object's key on a ring.
-    pub(super) fn keys(&self, layout: &Layout) -> Vec<Key> {
+    pub(super) fn keys(&self, layout: &Layout) -> Vec<RingKey> {
         let objects = (0..self.trace.sizes().len() as u32).map(ObjectId);
         let hash = || objects.clone().map(|it| self.id(it).prefix()).collect();
         let prefixes = self.prefixes.get_or_init(hash);

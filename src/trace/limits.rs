@@ -5,8 +5,8 @@ use crate::base::text::grouped;
 use crate::{Bytes, Error, Result};
 
 /// Positions are 32 bits wide, with room above for markers.
-pub(super) const MOST_REQUESTS: u64 = 4_000_000_000;
-pub(super) const MOST_OBJECTS: u64 = 1_000_000_000;
+pub(super) const MAX_REQUESTS: u64 = 4_000_000_000;
+pub(super) const MAX_OBJECTS: u64 = 1_000_000_000;
 pub(super) const LONGEST_LINE: usize = 1 << 20;
 pub(super) const LARGEST_OBJECT: u64 = 1 << 50;
 
@@ -16,9 +16,9 @@ pub(super) const KEEP_LESS: &str = "keep a share of the objects with --sample, o
 /// Refuses more requests, objects or clients than ids can number.
 pub(super) fn check_counts(requests: u64, objects: u64, clients: u64) -> Result<()> {
     for (count, most, what) in [
-        (requests, MOST_REQUESTS, "requests"),
-        (objects, MOST_OBJECTS, "objects"),
-        (clients, MOST_OBJECTS, "clients"),
+        (requests, MAX_REQUESTS, "requests"),
+        (objects, MAX_OBJECTS, "objects"),
+        (clients, MAX_OBJECTS, "clients"),
     ] {
         if count > most {
             let cause = format!("the trace has more than {} {what}", grouped(most));

@@ -9,7 +9,7 @@ const TIME_SLOTS: usize = 100;
 /// Points on the popularity curve are this factor apart in rank.
 const RANK_STEP: f64 = 1.15;
 /// Fewer points than this are no curve to fit.
-const FEWEST_FITTED: usize = 5;
+const MIN_FITTED: usize = 5;
 
 /// A description of a whole trace. Shares are from 0 to 1.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -135,7 +135,7 @@ fn fit_zipf(popularity: &[(u64, u64)]) -> Option<ZipfFit> {
         .filter(|(_, requests)| *requests > 1)
         .map(|&(rank, requests)| (libm::log(rank as f64), libm::log(requests as f64)))
         .collect();
-    if points.len() < FEWEST_FITTED || points[0].1 == points[points.len() - 1].1 {
+    if points.len() < MIN_FITTED || points[0].1 == points[points.len() - 1].1 {
         return None;
     }
     let mean = |term: &dyn Fn(f64, f64) -> f64| {

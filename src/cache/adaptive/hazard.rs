@@ -17,8 +17,8 @@ const AHEAD: usize = 4;
 /// The size of a step, before AdaGrad's scaling.
 const STEP: f32 = 0.1;
 /// The bounds of a bin's sum of squared errors. The upper one keeps the model learning for ever.
-const FEWEST_SQUARES: f32 = 4.0;
-const MOST_SQUARES: f32 = 2_000.0;
+const MIN_SQUARES: f32 = 4.0;
+const MAX_SQUARES: f32 = 2_000.0;
 /// The share of a bin's correction that carries over to the next bin on either side.
 const SPILL: f32 = 0.8;
 /// The most hits that one outcome can be found to lack in one bin.
@@ -86,7 +86,7 @@ static PRIOR: LazyLock<[Table; Stage::COUNT]> = LazyLock::new(|| {
         }
         Table {
             weights,
-            squares: [FEWEST_SQUARES; BINS],
+            squares: [MIN_SQUARES; BINS],
         }
     })
 });
@@ -171,7 +171,7 @@ impl Hazard {
             at_least(hits - watched * rates[bin], -WORST_ERROR)
         });
         table.squares =
-            from_fn(|bin| at_most(table.squares[bin] + errors[bin] * errors[bin], MOST_SQUARES));
+            from_fn(|bin| at_most(table.squares[bin] + errors[bin] * errors[bin], MAX_SQUARES));
         let steps = steps(&errors[..=bin_of(outcome.to)], &table.squares);
         for (row, value) in table.weights.iter_mut().zip(values) {
             for (weight, step) in row.iter_mut().zip(&steps) {

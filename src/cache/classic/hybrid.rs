@@ -115,7 +115,7 @@ struct Hybrid {
 
 impl Hybrid {
     /// Keeps requests and size in play where no delay is known or the log rounds it to 0.
-    const LEAST_DELAY: f64 = 1e-6;
+    const MIN_DELAY: f64 = 1e-6;
 
     fn new(parameters: Parameters) -> Self {
         Self {
@@ -137,7 +137,7 @@ impl Hybrid {
             self.overall.sample(seconds, size, overall, parameters);
         }
         let (connect, per_byte) = server.estimates.or(self.overall);
-        server.delay = (connect + parameters.wb.0 as f64 * per_byte).max(Self::LEAST_DELAY);
+        server.delay = (connect + parameters.wb.0 as f64 * per_byte).max(Self::MIN_DELAY);
     }
 
     fn put(&mut self, slot: Slot, host: HostId, requests: u32, access: &Access) {

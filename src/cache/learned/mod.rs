@@ -40,10 +40,10 @@ pub(super) fn chance(access: &Access) -> f64 {
 /// size at each request. The bytes that it takes never change.
 pub(super) fn discounted(access: &Access) -> f64 {
     /// Below the step of a score. It keeps certain revisits in the order of their sizes.
-    const LEAST_FACTOR: f64 = 1.0 / 65_536.0;
+    const MIN_FACTOR: f64 = 1.0 / 65_536.0;
     let size = access.size().0.max(1) as f64;
     if access.class() {
-        size * (1.0 - access.probability()).max(LEAST_FACTOR)
+        size * (1.0 - access.probability()).max(MIN_FACTOR)
     } else {
         size
     }

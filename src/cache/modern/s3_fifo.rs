@@ -16,7 +16,7 @@ use crate::{ObjectId, Result, Share};
 
 const SMALL: usize = 0;
 const MAIN: usize = 1;
-const MOST_HITS: u8 = 3;
+const MAX_HITS: u8 = 3;
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let small = options.within(
@@ -28,7 +28,7 @@ pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let summary = "the bytes of the ghosts, as a share of the capacity";
     let ghost = options.get("ghost", Share::percent(90), summary)?;
     let summary = "the hits that move an object to the main queue";
-    let promote = options.within("promote", 2, 1..=MOST_HITS, summary)?;
+    let promote = options.within("promote", 2, 1..=MAX_HITS, summary)?;
     let summary = "store objects that are larger than the small queue";
     let admit_large = options.get("admit_large", false, summary)?;
     let summary = "until the first eviction, a full small queue overflows into the main one";
@@ -152,7 +152,7 @@ impl Policy for S3Fifo {
 
     fn hit(&mut self, slot: Slot, _: &Access) {
         let hits = &mut self.hits[slot];
-        *hits = MOST_HITS.min(*hits + 1);
+        *hits = MAX_HITS.min(*hits + 1);
     }
 
     #[inline]

@@ -14,13 +14,13 @@ pub(in crate::cache) struct Sketch {
 impl Sketch {
     const MOST: u8 = 15;
     const COUNTERS_PER_OBJECT: usize = 16;
-    const FEWEST_COUNTERS: usize = 256;
+    const MIN_COUNTERS: usize = 256;
 
     /// Makes room for so many objects. Doubling by a copy keeps every estimate.
     #[inline]
     pub(in crate::cache) fn reserve(&mut self, objects: usize) {
         if self.counters.is_empty() {
-            self.counters = vec![0; Self::FEWEST_COUNTERS];
+            self.counters = vec![0; Self::MIN_COUNTERS];
         }
         while self.counters.len() < objects * Self::COUNTERS_PER_OBJECT {
             self.counters.extend_from_within(..);

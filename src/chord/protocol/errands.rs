@@ -1,13 +1,16 @@
 //! Lookups under way: one message a hop, and a timeout for each node that has gone.
 
-use super::{Body, Caller, Chore, Cost, Link, Message, News, Protocol, patience};
+use super::{
+    Body, Caller, MaintenanceTask, Message, MessageCost, Notification, Protocol, Transport,
+    patience,
+};
 use crate::chord::lookup::{Lookup, Progress};
-use crate::chord::{Key, Node};
+use crate::chord::{Node, RingKey};
 use crate::{Span, Time};
 
 /// Why a lookup did not end at the key's true owner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Failure {
+pub(crate) enum LookupFailure {
     WrongOwner,
     NoRoute,
     AskerGone,
@@ -15,20 +18,20 @@ pub(crate) enum Failure {
 
 /// How a lookup ended. It ends when its last question reaches the owner, before the answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Outcome {
+pub(crate) struct LookupResult {
     /// The node that took the key for its own.
     pub owner: Option<Node>,
     /// For measuring only: the asker cannot tell a wrong owner from the right one.
-    pub failure: Option<Failure>,
+    pub failure: Option<LookupFailure>,
     pub hops: u32,
     pub timeouts: u32,
     /// Without an owner, how much longer the asker waits before it gives up.
     pub wait: Span,
 }
 
-impl Outcome {
-    pub(crate) fn cost(&self) -> Cost {
-        Cost::route(self.hops.into(), self.timeouts.into())
+impl LookupResult {
+    pub(crate) fn cost(&self) -> MessageCost {
+        MessageCost::route(self.hops.into(), self.timeouts.into())
     }
 }
 
@@ -49,15 +52,15 @@ pub(super) struct Errand {
 }
 
 impl Protocol {
-    /// Starts a lookup. Unless it ends at once, [`News::Ended`] will bring `tag` back.
+    /// Starts a lookup. Unless it ends at once, [`Notification::LookupEnded`] will bring `tag` back.
     pub(crate) fn look_up(
         &mut self,
         from: Node,
-        key: Key,
+        key: RingKey,
         tag: usize,
         traced: Option<u32>,
-        link: &mut dyn Link,
-    ) -> Option<Outcome> {
+        link: &mut dyn Transport,
+    ) -> Option<LookupResult> {
         let lookup = Lookup::new(from, from, key);
         if !self.ring.is_member(from) {
             return Some(self.outcome(&lookup, Progress::Lost, Span(0)));
@@ -66,7 +69,7 @@ impl Protocol {
     }
 
     /// A lookup that takes no time, by a node that is about to leave.
-    pub(crate) fn look_up_at_once(&self, from: Node, key: Key) -> Outcome {
+    pub(crate) fn look_up_at_once(&self, from: Node, key: RingKey) -> LookupResult {
         let mut lookup = Lookup::new(from, from, key);
         let mut progress = match self.ring.is_member(from) {
             true => Progress::Ask,
@@ -82,14 +85,24 @@ impl Protocol {
     }
 
     /// Starts a lookup of the protocol's own.
-    pub(super) fn run_errand(&mut self, lookup: Lookup, purpose: Purpose, link: &mut dyn Link) {
+    pub(super) fn run_errand(
+        &mut self,
+        lookup: Lookup,
+        purpose: Purpose,
+        link: &mut dyn Transport,
+    ) {
         let asker = self.caller(lookup.asker);
         if let Some(outcome) = self.start(lookup, purpose, link) {
             self.conclude(asker, purpose, outcome, link);
         }
     }
 
-    fn start(&mut self, lookup: Lookup, purpose: Purpose, link: &mut dyn Link) -> Option<Outcome> {
+    fn start(
+        &mut self,
+        lookup: Lookup,
+        purpose: Purpose,
+        link: &mut dyn Transport,
+    ) -> Option<LookupResult> {
         let delay = self.delay(lookup.asker, lookup.asked, link);
         let errand = self.errands.insert(Errand {
             asker: self.caller(lookup.asker),
@@ -106,18 +119,18 @@ impl Protocol {
         Some(outcome)
     }
 
-    pub(super) fn hop(&mut self, errand: usize, link: &mut dyn Link) -> Option<News> {
+    pub(super) fn hop(&mut self, errand: usize, link: &mut dyn Transport) -> Option<Notification> {
         let outcome = self.arrive(errand, link)?;
         let Errand { asker, purpose, .. } = self.errands.remove(errand);
         self.conclude(asker, purpose, outcome, link)
     }
 
     /// A question arrives. Goes on until the lookup ends or has to wait.
-    fn arrive(&mut self, number: usize, link: &mut dyn Link) -> Option<Outcome> {
+    fn arrive(&mut self, number: usize, link: &mut dyn Transport) -> Option<LookupResult> {
         let errand = &self.errands[number];
         if !self.is_current(errand.asker) {
-            return Some(Outcome {
-                failure: Some(Failure::AskerGone),
+            return Some(LookupResult {
+                failure: Some(LookupFailure::AskerGone),
                 ..self.outcome(&errand.lookup, Progress::Lost, Span(0))
             });
         }
@@ -154,14 +167,14 @@ impl Protocol {
         Some(self.outcome(&self.errands[number].lookup, progress, wait))
     }
 
-    fn outcome(&self, lookup: &Lookup, progress: Progress, wait: Span) -> Outcome {
+    fn outcome(&self, lookup: &Lookup, progress: Progress, wait: Span) -> LookupResult {
         let owner = (progress == Progress::Found).then_some(lookup.asked);
         let failure = match owner {
-            None => Some(Failure::NoRoute),
-            _ if owner != self.ring.true_owner(lookup.key) => Some(Failure::WrongOwner),
+            None => Some(LookupFailure::NoRoute),
+            _ if owner != self.ring.true_owner(lookup.key) => Some(LookupFailure::WrongOwner),
             _ => None,
         };
-        Outcome {
+        LookupResult {
             owner,
             failure,
             hops: lookup.hops,
@@ -174,19 +187,19 @@ impl Protocol {
         &mut self,
         asker: Caller,
         purpose: Purpose,
-        outcome: Outcome,
-        link: &mut dyn Link,
-    ) -> Option<News> {
+        outcome: LookupResult,
+        link: &mut dyn Transport,
+    ) -> Option<Notification> {
         match purpose {
-            Purpose::User(tag, _) => return Some(News::Ended(tag, outcome)),
+            Purpose::User(tag, _) => return Some(Notification::LookupEnded(tag, outcome)),
             Purpose::Finger(level) => {
-                link.count(Chore::FixFinger, outcome.cost());
+                link.count(MaintenanceTask::FixFinger, outcome.cost());
                 let (to, finger) = (asker, outcome.owner?);
                 self.send(finger, to.node, Body::Finger { to, level, finger }, link);
             }
             Purpose::Successor => {
-                link.count(Chore::Join, outcome.cost());
-                self.tell_neighbours(outcome.owner?, asker, Chore::Join, link);
+                link.count(MaintenanceTask::Join, outcome.cost());
+                self.tell_neighbours(outcome.owner?, asker, MaintenanceTask::Join, link);
             }
         }
         None

@@ -3,14 +3,14 @@
 use rand::RngExt;
 
 use super::errands::Purpose;
-use super::{Chore, Cost, Link, Protocol};
+use super::{MaintenanceTask, MessageCost, Protocol, Transport};
 use crate::chord::lookup::Lookup;
-use crate::chord::{Key, Node};
+use crate::chord::{Node, RingKey};
 
 impl Protocol {
     /// Starts a node with empty tables. Returns whether it is in the ring at once, as its founder;
-    /// otherwise [`News::Joined`](super::News::Joined) will tell.
-    pub(crate) fn join(&mut self, node: Node, link: &mut dyn Link) -> bool {
+    /// otherwise [`Notification::Joined`](super::Notification::Joined) will tell.
+    pub(crate) fn join(&mut self, node: Node, link: &mut dyn Transport) -> bool {
         self.wake(link);
         self.ring.clear(node);
         self.states[node.index()].joining = true;
@@ -22,9 +22,9 @@ impl Protocol {
 
     /// Looks the node's successor up through some other member, which a real node would find by
     /// a well-known name. With no other member, the node is the ring.
-    pub(super) fn seek_successor(&mut self, node: Node, link: &mut dyn Link) {
+    pub(super) fn seek_successor(&mut self, node: Node, link: &mut dyn Transport) {
         let layout = self.ring.layout();
-        let somewhere = Key(self.random.random_range(0..layout.len() as u32));
+        let somewhere = RingKey(self.random.random_range(0..layout.len() as u32));
         let mut contact = self.ring.true_owner(somewhere);
         if contact == Some(node) {
             contact = self.ring.true_owner(layout.key_after(node));
@@ -48,7 +48,7 @@ impl Protocol {
     /// the first of its successors that answers.
     ///
     /// A leaving node stays until it has been heard, so the whole exchange is dated to its end.
-    pub(crate) fn leave(&mut self, node: Node, link: &mut dyn Link) -> Option<Node> {
+    pub(crate) fn leave(&mut self, node: Node, link: &mut dyn Transport) -> Option<Node> {
         let was_member = self.ring.is_member(node);
         self.crash(node, link);
         if !was_member {
@@ -56,11 +56,11 @@ impl Protocol {
         }
         let mut goodbye = |ring: &super::Ring, to: Node, addresses: usize| {
             let answers = ring.is_member(to);
-            let cost = Cost {
+            let cost = MessageCost {
                 timeouts: u64::from(!answers),
-                ..Cost::messages(1 + u64::from(answers), 0, addresses as u64)
+                ..MessageCost::messages(1 + u64::from(answers), 0, addresses as u64)
             };
-            link.count(Chore::Leave, cost);
+            link.count(MaintenanceTask::Leave, cost);
             answers
         };
         let list = self.ring.successors(node).iter().copied();
@@ -80,7 +80,7 @@ impl Protocol {
     }
 
     /// The node falls silent.
-    pub(crate) fn crash(&mut self, node: Node, link: &mut dyn Link) {
+    pub(crate) fn crash(&mut self, node: Node, link: &mut dyn Transport) {
         self.wake(link);
         self.ring.set_member(node, false);
         let state = &mut self.states[node.index()];

@@ -13,11 +13,11 @@ use crate::base::ids::PeerId;
 use crate::base::random::{Random, stream};
 use crate::{Span, Time};
 use errands::Errand;
-pub(crate) use errands::{Failure, Outcome};
+pub(crate) use errands::{LookupFailure, LookupResult};
 use rest::Rest;
 
 /// The network and the clock, as the protocol sees them.
-pub(crate) trait Link {
+pub(crate) trait Transport {
     fn now(&self) -> Time;
     /// How long one message takes.
     fn delay(&mut self, from: PeerId, to: PeerId) -> Span;
@@ -26,12 +26,12 @@ pub(crate) trait Link {
     /// Has `message` given to [`Protocol::handle`] after so long.
     fn post(&mut self, after: Span, message: Message);
     /// Books the protocol's own traffic. The lookups of its user are the user's to book.
-    fn count(&mut self, chore: Chore, cost: Cost);
+    fn count(&mut self, task: MaintenanceTask, cost: MessageCost);
 }
 
 /// What the protocol sends messages for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Chore {
+pub(crate) enum MaintenanceTask {
     Stabilize,
     Notify,
     FixFinger,
@@ -41,7 +41,7 @@ pub(crate) enum Chore {
 
 /// Some messages, and what they carry.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Cost {
+pub(crate) struct MessageCost {
     pub messages: u64,
     pub keys: u64,
     pub addresses: u64,
@@ -49,7 +49,7 @@ pub(crate) struct Cost {
     pub timeouts: u64,
 }
 
-impl Cost {
+impl MessageCost {
     pub(crate) const fn messages(messages: u64, keys: u64, addresses: u64) -> Self {
         Self {
             messages,
@@ -157,13 +157,13 @@ impl Message {
 
 /// What the protocol's user must act on.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum News {
+pub(crate) enum Notification {
     /// The lookup with this tag has ended.
-    Ended(usize, Outcome),
+    LookupEnded(usize, LookupResult),
     /// The node is in the ring now.
     Joined(Node),
     /// `from` has a new predecessor, to which the keys outside their gap belong.
-    HandOver { from: Node, to: Node },
+    NewPredecessor { from: Node, to: Node },
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -208,7 +208,11 @@ impl Protocol {
     }
 
     /// Delivers a message that was posted.
-    pub(crate) fn handle(&mut self, Message(body): Message, link: &mut dyn Link) -> Option<News> {
+    pub(crate) fn handle(
+        &mut self,
+        Message(body): Message,
+        link: &mut dyn Transport,
+    ) -> Option<Notification> {
         let mut news = None;
         match body {
             Body::Round { node, timer } => self.round(node, timer, link),
@@ -252,18 +256,18 @@ impl Protocol {
         self.states[caller.node.index()].stay == caller.stay
     }
 
-    fn delay(&self, from: Node, to: Node, link: &mut dyn Link) -> Span {
+    fn delay(&self, from: Node, to: Node, link: &mut dyn Transport) -> Span {
         let layout = self.ring.layout();
         link.delay(layout.peer(from), layout.peer(to))
     }
 
-    fn send(&self, from: Node, to: Node, body: Body, link: &mut dyn Link) {
+    fn send(&self, from: Node, to: Node, body: Body, link: &mut dyn Transport) {
         let delay = self.delay(from, to, link);
         link.post(delay, Message(body));
     }
 }
 
 /// How much longer the sender of an unanswered message waits.
-fn patience(sent: Time, link: &dyn Link) -> Span {
+fn patience(sent: Time, link: &dyn Transport) -> Span {
     sent + link.timeout() - link.now()
 }

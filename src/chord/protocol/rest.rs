@@ -6,7 +6,7 @@
 
 use rand::RngExt;
 
-use super::{Body, Chore, Cost, Link, Message, Protocol};
+use super::{Body, MaintenanceTask, Message, MessageCost, Protocol, Transport};
 use crate::chord::Node;
 use crate::{Span, Time};
 
@@ -23,7 +23,7 @@ pub(super) struct Rest {
 }
 
 impl Protocol {
-    pub(super) fn audit(&mut self, link: &mut dyn Link) {
+    pub(super) fn audit(&mut self, link: &mut dyn Transport) {
         if !self.states.iter().any(|state| state.joining) && self.ring.is_settled() {
             self.fall_asleep(link.now());
         } else {
@@ -57,7 +57,7 @@ impl Protocol {
     }
 
     /// Books the rounds that were skipped up to now.
-    pub(crate) fn book_rest(&mut self, link: &mut dyn Link) {
+    pub(crate) fn count_skipped_rounds(&mut self, link: &mut dyn Transport) {
         let Some(rest) = self.rest.as_mut().filter(|rest| rest.nodes > 1) else {
             return;
         };
@@ -65,21 +65,21 @@ impl Protocol {
         let rounds = (rest.nodes as f64 * idle.0 as f64 / self.period.0 as f64).round();
         let hops = (rounds * rest.finger_hops).round() as u64;
         let (rounds, neighbours) = (rounds as u64, 1 + rest.successors as u64);
-        let probes = Cost::messages(2 * rounds, 0, rounds * neighbours);
-        link.count(Chore::Stabilize, probes);
-        link.count(Chore::Notify, Cost::messages(rounds, 0, 0));
-        link.count(Chore::FixFinger, Cost::route(hops, 0));
+        let probes = MessageCost::messages(2 * rounds, 0, rounds * neighbours);
+        link.count(MaintenanceTask::Stabilize, probes);
+        link.count(MaintenanceTask::Notify, MessageCost::messages(rounds, 0, 0));
+        link.count(MaintenanceTask::FixFinger, MessageCost::route(hops, 0));
     }
 
     /// A message that was under way when the ring fell asleep can still spoil a table.
-    pub(super) fn wake_if_changed(&mut self, link: &mut dyn Link) {
+    pub(super) fn wake_if_changed(&mut self, link: &mut dyn Transport) {
         if (self.rest).is_some_and(|rest| rest.changes != self.ring.changes()) {
             self.wake(link);
         }
     }
 
-    pub(super) fn wake(&mut self, link: &mut dyn Link) {
-        self.book_rest(link);
+    pub(super) fn wake(&mut self, link: &mut dyn Transport) {
+        self.count_skipped_rounds(link);
         if self.rest.take().is_none() {
             return;
         }

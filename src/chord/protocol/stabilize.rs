@@ -8,7 +8,10 @@
 use rand::RngExt;
 
 use super::errands::Purpose;
-use super::{Body, Caller, Chore, Claim, Cost, Link, Message, News, Protocol, patience};
+use super::{
+    Body, Caller, Claim, MaintenanceTask, Message, MessageCost, Notification, Protocol, Transport,
+    patience,
+};
 use crate::chord::Node;
 use crate::chord::lookup::Lookup;
 use crate::{Span, Time};
@@ -16,7 +19,7 @@ use crate::{Span, Time};
 /// For how many rounds a node that lost its whole list checks its place with another member.
 const DOUBTS: u8 = 16;
 
-const BARE: Cost = Cost::messages(1, 0, 0);
+const BARE: MessageCost = MessageCost::messages(1, 0, 0);
 
 impl Protocol {
     /// From half the period to one and a half, as in Stoica et al.
@@ -24,14 +27,14 @@ impl Protocol {
         Span(self.period.0 / 2 + self.random.random_range(0..=self.period.0))
     }
 
-    pub(super) fn set_timer(&mut self, node: Node, after: Span, link: &mut dyn Link) {
+    pub(super) fn set_timer(&mut self, node: Node, after: Span, link: &mut dyn Transport) {
         let timer = &mut self.states[node.index()].timer;
         *timer = timer.wrapping_add(1);
         let timer = *timer;
         link.post(after, Message(Body::Round { node, timer }));
     }
 
-    pub(super) fn round(&mut self, node: Node, timer: u32, link: &mut dyn Link) {
+    pub(super) fn round(&mut self, node: Node, timer: u32, link: &mut dyn Transport) {
         if self.rest.is_some() || self.states[node.index()].timer != timer {
             return;
         }
@@ -60,7 +63,7 @@ impl Protocol {
         level < self.ring.levels() && !self.ring.spans(node, self.ring.finger_start(node, level))
     }
 
-    fn fix_finger(&mut self, node: Node, level: usize, link: &mut dyn Link) {
+    fn fix_finger(&mut self, node: Node, level: usize, link: &mut dyn Transport) {
         if self.is_far(node, level) {
             let lookup = Lookup::new(node, node, self.ring.finger_start(node, level));
             self.run_errand(lookup, Purpose::Finger(level as u8), link);
@@ -75,24 +78,39 @@ impl Protocol {
         }
     }
 
-    fn probe(&mut self, node: Node, to: Node, link: &mut dyn Link) {
-        link.count(Chore::Stabilize, BARE);
+    fn probe(&mut self, node: Node, to: Node, link: &mut dyn Transport) {
+        link.count(MaintenanceTask::Stabilize, BARE);
         let (from, sent) = (self.caller(node), link.now());
         self.send(node, to, Body::Probe { from, to, sent }, link);
     }
 
-    pub(super) fn probed(&mut self, from: Caller, node: Node, sent: Time, link: &mut dyn Link) {
+    pub(super) fn probed(
+        &mut self,
+        from: Caller,
+        node: Node,
+        sent: Time,
+        link: &mut dyn Transport,
+    ) {
         if self.ring.is_member(node) {
-            return self.tell_neighbours(node, from, Chore::Stabilize, link);
+            return self.tell_neighbours(node, from, MaintenanceTask::Stabilize, link);
         }
-        link.count(Chore::Stabilize, Cost::TIMEOUT);
+        link.count(MaintenanceTask::Stabilize, MessageCost::TIMEOUT);
         let silence = Body::Silence { to: from, of: node };
         link.post(patience(sent, link), Message(silence));
     }
 
-    pub(super) fn tell_neighbours(&self, node: Node, to: Caller, why: Chore, link: &mut dyn Link) {
+    pub(super) fn tell_neighbours(
+        &self,
+        node: Node,
+        to: Caller,
+        why: MaintenanceTask,
+        link: &mut dyn Transport,
+    ) {
         let successors: Box<[Node]> = self.ring.successors(node).into();
-        link.count(why, Cost::messages(1, 0, 1 + successors.len() as u64));
+        link.count(
+            why,
+            MessageCost::messages(1, 0, 1 + successors.len() as u64),
+        );
         let neighbours = Body::Neighbours {
             to,
             from: node,
@@ -109,8 +127,8 @@ impl Protocol {
         other: Node,
         predecessor: Option<Node>,
         successors: &[Node],
-        link: &mut dyn Link,
-    ) -> Option<News> {
+        link: &mut dyn Transport,
+    ) -> Option<Notification> {
         let known = self.ring.successors(node).first();
         if known.is_some_and(|known| known.is_between(node, other)) {
             return None;
@@ -122,7 +140,7 @@ impl Protocol {
         if let Some(closer) = closer {
             self.probe(node, closer, link);
         }
-        link.count(Chore::Notify, BARE);
+        link.count(MaintenanceTask::Notify, BARE);
         let claim = Claim { node, newcomer };
         self.send(node, other, Body::Notify { to: other, claim }, link);
         if !newcomer {
@@ -135,11 +153,11 @@ impl Protocol {
         for level in 0..self.ring.levels() {
             self.fix_finger(node, level, link);
         }
-        Some(News::Joined(node))
+        Some(Notification::Joined(node))
     }
 
     /// `gone` has not answered a probe.
-    pub(super) fn give_up_on(&mut self, node: Node, gone: Node, link: &mut dyn Link) {
+    pub(super) fn give_up_on(&mut self, node: Node, gone: Node, link: &mut dyn Transport) {
         let mut list = self.ring.successors(node).to_vec();
         if list.first() != Some(&gone) {
             return;
@@ -157,7 +175,7 @@ impl Protocol {
     }
 
     /// With no successor left, the node tries the nearest that it knows of.
-    fn fall_back(&mut self, node: Node, link: &mut dyn Link) {
+    fn fall_back(&mut self, node: Node, link: &mut dyn Transport) {
         let known = self.ring.fingers(node).chain(self.ring.predecessor(node));
         let others = known.filter(|other| *other != node);
         if let Some(nearest) = others.min_by_key(|other| node.to(other.key())) {
@@ -171,8 +189,8 @@ impl Protocol {
         &mut self,
         node: Node,
         claim: Claim,
-        link: &mut dyn Link,
-    ) -> Option<News> {
+        link: &mut dyn Transport,
+    ) -> Option<Notification> {
         if !self.ring.is_member(node) {
             return None;
         }
@@ -183,7 +201,7 @@ impl Protocol {
         match self.ring.predecessor(node) {
             Some(known) if claim.node.is_between(known, node) => self.accept(node, claim, true),
             Some(known) if known != claim.node => {
-                link.count(Chore::Notify, BARE);
+                link.count(MaintenanceTask::Notify, BARE);
                 let ping = Body::Ping {
                     from: self.caller(node),
                     to: known,
@@ -203,12 +221,12 @@ impl Protocol {
         node: Node,
         sent: Time,
         claim: Claim,
-        link: &mut dyn Link,
+        link: &mut dyn Transport,
     ) {
         if self.ring.is_member(node) {
-            return link.count(Chore::Notify, BARE);
+            return link.count(MaintenanceTask::Notify, BARE);
         }
-        link.count(Chore::Notify, Cost::TIMEOUT);
+        link.count(MaintenanceTask::Notify, MessageCost::TIMEOUT);
         let (to, of) = (from, node);
         link.post(
             patience(sent, link),
@@ -216,16 +234,21 @@ impl Protocol {
         );
     }
 
-    pub(super) fn fill_vacancy(&mut self, node: Node, gone: Node, claim: Claim) -> Option<News> {
+    pub(super) fn fill_vacancy(
+        &mut self,
+        node: Node,
+        gone: Node,
+        claim: Claim,
+    ) -> Option<Notification> {
         if self.ring.predecessor(node).is_some_and(|it| it != gone) {
             return None;
         }
         self.accept(node, claim, claim.newcomer)
     }
 
-    fn accept(&mut self, node: Node, claim: Claim, hand_over: bool) -> Option<News> {
+    fn accept(&mut self, node: Node, claim: Claim, hand_over: bool) -> Option<Notification> {
         self.ring.set_predecessor(node, Some(claim.node));
-        hand_over.then_some(News::HandOver {
+        hand_over.then_some(Notification::NewPredecessor {
             from: node,
             to: claim.node,
         })

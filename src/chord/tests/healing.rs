@@ -5,7 +5,9 @@ use rand::RngExt;
 use super::Textbook;
 use crate::base::ids::PeerId;
 use crate::base::random::{Random, stream};
-use crate::chord::{Chore, Cost, Layout, Link, Message, Node, Protocol, Ring};
+use crate::chord::{
+    Layout, MaintenanceTask, Message, MessageCost, Node, Protocol, Ring, Transport,
+};
 use crate::{Span, Time};
 
 const PERIOD: Span = Span::from_secs(30);
@@ -19,7 +21,7 @@ struct Post {
     random: Random,
 }
 
-impl Link for Post {
+impl Transport for Post {
     fn now(&self) -> Time {
         self.now
     }
@@ -37,7 +39,7 @@ impl Link for Post {
         self.queue.insert((self.now + after, self.posted), message);
     }
 
-    fn count(&mut self, _: Chore, cost: Cost) {
+    fn count(&mut self, _: MaintenanceTask, cost: MessageCost) {
         self.counted += cost.messages;
     }
 }
@@ -184,7 +186,7 @@ fn a_resting_ring_is_charged_what_a_working_one_sends() {
             }
             world.pass(Span::from_secs(10));
         }
-        world.protocol.book_rest(&mut world.post);
+        world.protocol.count_skipped_rounds(&mut world.post);
         (world.post.counted as f64, world.post.posted)
     };
     let ((resting, resting_events), (working, events)) = (messages(false), messages(true));

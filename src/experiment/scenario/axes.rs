@@ -8,7 +8,7 @@ use super::entries::Entries;
 use super::values::plain;
 use crate::base::text::grouped;
 use crate::base::units::Capacity;
-use crate::sim::{Cooperation, MOST_PEERS};
+use crate::sim::{Cooperation, MAX_PEERS};
 use crate::{Bytes, Error, Result, Share};
 
 /// The keys that are read here.
@@ -106,10 +106,10 @@ impl Axes {
 pub(in crate::experiment) fn peer_count(text: &str) -> Result<u32> {
     let count = text.trim().parse().ok();
     count
-        .filter(|count| (1..=MOST_PEERS).contains(count))
+        .filter(|count| (1..=MAX_PEERS).contains(count))
         .ok_or_else(|| {
             Error::input(format!("there cannot be {text} peers"))
-                .remedy(format!("use 1 to {}", grouped(MOST_PEERS.into())))
+                .remedy(format!("use 1 to {}", grouped(MAX_PEERS.into())))
         })
 }
 

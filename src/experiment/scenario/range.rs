@@ -2,7 +2,7 @@
 
 use crate::base::text::grouped;
 use crate::base::units::{scaled_decimal, split_unit};
-use crate::experiment::MOST_RUNS;
+use crate::experiment::MAX_RUNS;
 use crate::{Bytes, Error, Result, Span};
 
 /// Plain numbers and percentages are held in billionths, so that steps add up exactly.
@@ -61,8 +61,8 @@ pub(super) fn expand(text: &str) -> Result<Option<Vec<String>>> {
     let mut values = Vec::new();
     let mut value = first;
     while value <= last {
-        if values.len() == MOST_RUNS {
-            let most = grouped(MOST_RUNS as u64);
+        if values.len() == MAX_RUNS {
+            let most = grouped(MAX_RUNS as u64);
             return Err(refuse(&format!("has more than {most} values")));
         }
         values.push(show(unit, value));

@@ -7,7 +7,7 @@ use serde_json::{Number, Value};
 use super::node::{Content, Node, Place};
 use super::range;
 use super::schema::{PATHS, is_text};
-use crate::experiment::{MOST_RUNS, too_many_runs};
+use crate::experiment::{MAX_RUNS, too_many_runs};
 use crate::{Error, Result};
 
 /// A value and where it was given.
@@ -76,7 +76,7 @@ impl Leaf<'_> {
                 place: place.clone(),
             };
             choices.extend(values.into_iter().map(choice));
-            if choices.len() > MOST_RUNS {
+            if choices.len() > MAX_RUNS {
                 return Err(too_many_runs().at(place.of(self.key)));
             }
         }
@@ -184,7 +184,7 @@ fn policies(mut table: Vec<(String, Node)>) -> Result<Vec<String>> {
             folder: Path::new(""),
         };
         let choices = leaf.choices(node)?;
-        if names.len() * choices.len() > MOST_RUNS {
+        if names.len() * choices.len() > MAX_RUNS {
             return Err(too_many_runs());
         }
         let with = |name: &String, choice: &Choice| match key.as_str() {

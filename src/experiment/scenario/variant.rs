@@ -16,7 +16,7 @@ use super::source::short_names;
 use super::values::plain;
 use crate::base::names::serde_as_text;
 use crate::base::units::Capacity;
-use crate::experiment::{MOST_RUNS, Varied, too_many_runs};
+use crate::experiment::{MAX_RUNS, Varied, too_many_runs};
 use crate::{Error, Result, Share, learn, sim};
 
 /// One combination.
@@ -96,7 +96,7 @@ pub(super) fn all<T: Serialize>(
     entries.0.sort_keys();
     let sizes = entries.0.values().map(Vec::len);
     let count = sizes.fold(1, usize::saturating_mul);
-    if count > MOST_RUNS {
+    if count > MAX_RUNS {
         return Err(too_many_runs());
     }
     let mut seen = HashSet::new();

@@ -6,7 +6,7 @@ use super::numbers;
 use crate::learn::features::Feature;
 
 /// A column with more distinct texts holds names, such as URLs, and no categories.
-pub(super) const MOST_VALUES: usize = 1000;
+pub(super) const MAX_VALUES: usize = 1000;
 /// Stands for a missing value; no file that is read has it.
 const MISSING: &str = "\0";
 
@@ -69,7 +69,7 @@ impl Column {
     /// make every number a category.
     pub(super) fn kind(&self) -> Kind {
         match &self.declared {
-            Some(Kind::Nominal(values)) if values.len() > MOST_VALUES => return Kind::Text,
+            Some(Kind::Nominal(values)) if values.len() > MAX_VALUES => return Kind::Text,
             Some(kind) => return kind.clone(),
             None => {}
         }
@@ -94,7 +94,7 @@ impl Column {
                 .all(|value| own.iter().any(|known| known == value))
         }) {
             Some(own) => Kind::Nominal(own),
-            None if values.len() > MOST_VALUES => Kind::Text,
+            None if values.len() > MAX_VALUES => Kind::Text,
             None => Kind::Nominal(values.into_iter().map(str::to_owned).collect()),
         }
     }

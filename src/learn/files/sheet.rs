@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
-use super::column::{Column, Kind, MOST_VALUES};
+use super::column::{Column, Kind, MAX_VALUES};
 use super::{labels, numbers};
 use crate::base::names::unknown;
 use crate::base::text::counted;
@@ -125,7 +125,7 @@ impl Sheet {
                 Kind::Numeric => attributes.push(Attribute { name, values: None }),
                 Kind::Nominal(values) => attributes.push(Attribute { name, values: Some(values) }),
                 Kind::Text => notices.push(format!(
-                    "{}: the column `{name}` is left out: it holds strings, dates or more than {MOST_VALUES} values", self.name
+                    "{}: the column `{name}` is left out: it holds strings, dates or more than {MAX_VALUES} values", self.name
                 )),
             }
         }

@@ -79,7 +79,7 @@ impl Settings {
             kind,
             "`time-folds` or `folds`",
         )?;
-        at_least(super::FEWEST_ROWS as u32, "select.max_rows", self.max_rows)?;
+        at_least(super::MIN_ROWS as u32, "select.max_rows", self.max_rows)?;
         within(2..=100, "select.folds", self.folds)?;
         at_least(1, "select.patience", self.patience)?;
         within(1..=10_000, "select.particles", self.particles)?;

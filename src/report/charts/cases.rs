@@ -6,9 +6,9 @@ use crate::report::dimension::{Dimension, HasSetup, describe, facets, label};
 use crate::report::draw::Chart;
 
 /// More lines than this get a chart for each scheme.
-pub(super) const MOST_LINES: usize = 15;
+pub(super) const MAX_LINES: usize = 15;
 /// The same for rows of bars.
-pub(super) const MOST_ROWS: usize = 24;
+pub(super) const MAX_ROWS: usize = 24;
 
 /// The items of one case.
 pub(super) struct Facet<'a, T> {

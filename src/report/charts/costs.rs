@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::Section;
-use super::cases::{Facet, MOST_ROWS, of_points};
+use super::cases::{Facet, MAX_ROWS, of_points};
 use crate::experiment::{Latency, Point, Results, RunResult, Traffic};
 use crate::report::draw::{Axis, Bars, Chart, Layer, Style};
 use crate::report::tables::runs::{LATENCY, NO_CACHE_LATENCY};
@@ -45,7 +45,7 @@ pub(super) fn latency(results: &Results) -> Option<Section> {
     Section::new(
         "Latency",
         "The time from a request to its last byte.",
-        of_points(results, timed, MOST_ROWS / 2)
+        of_points(results, timed, MAX_ROWS / 2)
             .into_iter()
             .map(case),
     )
@@ -103,6 +103,6 @@ pub(super) fn messages(results: &Results) -> Option<Section> {
     Section::new(
         "Messages",
         "A question and its answer are two messages. The objects' own bytes are not counted.",
-        of_points(results, talks, MOST_ROWS).into_iter().map(case),
+        of_points(results, talks, MAX_ROWS).into_iter().map(case),
     )
 }

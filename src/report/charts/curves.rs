@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::Section;
-use super::cases::{Facet, MOST_LINES, divide};
+use super::cases::{Facet, MAX_LINES, divide};
 use super::series::Looks;
 use crate::experiment::{Point, Results, RunResult, Setup};
 use crate::report::dimension::{Dimension, capacity_scope, facets};
@@ -67,7 +67,7 @@ fn section(results: &Results, along: Dimension) -> Option<Section> {
     };
     let looks = Looks::new(results);
     let points: Vec<_> = results.points.iter().collect();
-    let mut facets = divide(results, &points, Some(along), MOST_LINES);
+    let mut facets = divide(results, &points, Some(along), MAX_LINES);
     facets.retain(|facet| along.varies(&facet.items));
     let cases = facets.into_iter().map(|facet| {
         let sweep = Sweep::new(results, &facet, along);

@@ -7,7 +7,7 @@ use crate::report::draw::{Axis, Bars, Chart, Layer, Style};
 use crate::report::unit::Unit;
 
 /// Each has five bars, so fewer fit than in other charts.
-const MOST_ROWS: usize = 8;
+const MAX_ROWS: usize = 8;
 
 type Difference = fn(&Steps) -> Option<Estimate>;
 
@@ -33,7 +33,7 @@ pub(super) fn section(results: &Results) -> Option<Section> {
         "Gains are over the base policy with each peer alone. \"Both\" is \"cooperation alone\" \
          plus \"classifier on top of cooperation\". The central cache runs the base policy with \
          the same total capacity, and is no upper bound.",
-        divide(results, &gains, None, MOST_ROWS)
+        divide(results, &gains, None, MAX_ROWS)
             .into_iter()
             .map(case),
     )

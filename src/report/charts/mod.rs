@@ -17,7 +17,7 @@ use super::words::slug;
 use crate::experiment::{Results, TraceDetail};
 
 /// A section draws no more cases than this, so that a huge sweep's report still opens.
-const MOST_CASES: usize = 60;
+const MAX_CASES: usize = 60;
 
 /// Charts on one topic.
 pub(super) struct Section {
@@ -25,7 +25,7 @@ pub(super) struct Section {
     /// How to read them.
     pub(super) about: &'static str,
     pub(super) cases: Vec<Case>,
-    /// The cases past [`MOST_CASES`].
+    /// The cases past [`MAX_CASES`].
     pub(super) left_out: usize,
 }
 
@@ -57,7 +57,7 @@ impl Section {
             case.charts.retain(Chart::has_data);
             (!case.charts.is_empty()).then_some(case)
         });
-        let cases: Vec<_> = drawn.by_ref().take(MOST_CASES).collect();
+        let cases: Vec<_> = drawn.by_ref().take(MAX_CASES).collect();
         (!cases.is_empty()).then(|| Self {
             title: title.into(),
             about,

@@ -1,6 +1,6 @@
 //! The peers of single runs: their load, their hits and churn over time, and their ring.
 
-use super::cases::{Facet, MOST_LINES, of_points};
+use super::cases::{Facet, MAX_LINES, of_points};
 use super::profile::time_axis;
 use super::series::Looks;
 use super::{Case, Heading, Section};
@@ -12,7 +12,7 @@ use crate::report::unit::Unit;
 /// The hit ratio of fewer requests is mostly noise.
 const POOLED_REQUESTS: u64 = 1000;
 /// A short trace still gets about this many points.
-const FEWEST_POOLS: u64 = 12;
+const MIN_POOLS: u64 = 12;
 
 fn first_run<'a>(results: &'a Results, point: &Point) -> Option<&'a Measures> {
     Some(&point.own_runs(&results.runs).next()?.measures)
@@ -56,9 +56,7 @@ pub(super) fn load(results: &Results) -> Option<Section> {
         "Load per peer",
         "The hits that each peer served from its cache, to its own clients and to other peers. \
          A level line is an even load.",
-        of_points(results, several, MOST_LINES)
-            .into_iter()
-            .map(case),
+        of_points(results, several, MAX_LINES).into_iter().map(case),
     )
 }
 
@@ -100,7 +98,7 @@ pub(super) fn over_time(results: &Results, details: &[TraceDetail]) -> Option<Se
         "Over time",
         "The hit ratio after the warm-up; intervals with few requests are joined. Marks above the \
          plot show churn, taller for more.",
-        of_points(results, long, MOST_LINES).into_iter().map(case),
+        of_points(results, long, MAX_LINES).into_iter().map(case),
     )
 }
 
@@ -121,7 +119,7 @@ fn middles(series: &[Interval]) -> impl Iterator<Item = (f64, &Interval)> {
 /// The mean time and the hit ratio of each stretch of intervals that has enough requests.
 fn pooled_hit_ratios(series: &[Interval]) -> Vec<(f64, f64)> {
     let mut left: u64 = series.iter().map(|it| it.requests).sum();
-    let enough = (left / FEWEST_POOLS).clamp(1, POOLED_REQUESTS);
+    let enough = (left / MIN_POOLS).clamp(1, POOLED_REQUESTS);
     let mut points = Vec::new();
     let (mut requests, mut hits, mut times) = (0, 0, 0.0);
     for (middle, interval) in middles(series) {

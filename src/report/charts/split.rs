@@ -1,7 +1,7 @@
 //! Where requests and bytes were served from.
 
 use super::Section;
-use super::cases::{Facet, MOST_ROWS, of_points};
+use super::cases::{Facet, MAX_ROWS, of_points};
 use crate::experiment::{Measures, Point, Results};
 use crate::report::draw::{Axis, Bars, Chart, Layer, Style};
 use crate::report::unit::{Unit, share};
@@ -36,9 +36,7 @@ pub(super) fn section(results: &Results) -> Option<Section> {
         "Local, peer and origin",
         "Local and peer hits together are the hit ratio. A delayed hit waited for a transfer that \
          was under way.",
-        of_points(results, |_| true, MOST_ROWS)
-            .into_iter()
-            .map(case),
+        of_points(results, |_| true, MAX_ROWS).into_iter().map(case),
     )
 }
 

@@ -8,7 +8,7 @@ use super::canvas::{Canvas, anchored, stroke, text, text_width, through, widest}
 use crate::experiment::Estimate;
 use crate::report::unit::Unit;
 
-const MOST_TICKS: usize = 8;
+const MAX_TICKS: usize = 8;
 /// The least space between two labels, in pixels.
 pub(super) const LABEL_GAP: f64 = 8.0;
 const GRID: &str = "#e6e6e6";
@@ -140,7 +140,7 @@ impl Axis {
             let powers = low.ceil() as i32..=high.floor() as i32;
             powers.map(|power| libm::exp10(power.into())).collect()
         } else {
-            RangedCoordf64::from(low..high).key_points(MOST_TICKS)
+            RangedCoordf64::from(low..high).key_points(MAX_TICKS)
         };
         if self.unit == Unit::Count {
             values.retain(|value| (value - value.round()).abs() < 1e-6);

@@ -15,7 +15,7 @@ const HEIGHT: f64 = 280.0;
 /// Many lines get a taller plot: this much for each.
 const HEIGHT_PER_LINE: f64 = 20.0;
 /// A longer series has only this many markers.
-const MOST_MARKERS: usize = 16;
+const MAX_MARKERS: usize = 16;
 const SPARSE_MARKERS: usize = 5;
 /// Each kind of event has a lane of this height above the plot.
 const LANE: f64 = 12.0;
@@ -147,7 +147,7 @@ impl Plot<'_> {
         let places: Vec<_> = series.values().map(|value| self.place(value)).collect();
         let line = through(places.iter().copied());
         let marked: Vec<_> = match places.len() {
-            ..=MOST_MARKERS => places,
+            ..=MAX_MARKERS => places,
             _ if series.name.is_empty() => Vec::new(),
             // Staggered, so that lines that run together do not hide each other's markers.
             many => {

@@ -17,7 +17,7 @@ pub(super) use canvas::Medium;
 pub(super) use lines::{Events, Lines, Series};
 pub(super) use style::{Dash, Style};
 
-use crate::experiment::RingPicture;
+use crate::experiment::RingSnapshot;
 
 /// One figure.
 pub(super) struct Chart {
@@ -30,7 +30,7 @@ pub(super) struct Chart {
 pub(super) enum Body {
     Lines(Lines),
     Bars(Bars),
-    Ring(RingPicture),
+    Ring(RingSnapshot),
 }
 
 impl Chart {

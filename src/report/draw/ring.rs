@@ -10,7 +10,7 @@ use super::canvas::{
 use super::legend::{self, Swatch};
 use super::style::Style;
 use crate::base::text::{counted, grouped};
-use crate::experiment::{RingNode, RingPicture};
+use crate::experiment::{RingNode, RingSnapshot};
 use crate::report::unit::Unit;
 
 const RADIUS: f64 = 140.0;
@@ -28,7 +28,7 @@ fn place(position: f64, radius: f64) -> (f64, f64) {
     (CENTRE.0 + radius * sine, CENTRE.1 - radius * cosine)
 }
 
-pub(super) fn draw(ring: &RingPicture, canvas: &mut Canvas) {
+pub(super) fn draw(ring: &RingSnapshot, canvas: &mut Canvas) {
     let medium = canvas.medium;
     canvas.add(ranges(ring, medium).add(peer_numbers(ring)));
     let mut entries = vec![(RANGES, Swatch::Area(Style::line(0)))];
@@ -48,12 +48,12 @@ pub(super) fn draw(ring: &RingPicture, canvas: &mut Canvas) {
     canvas.reach(left, CENTRE.1 + LABEL_RADIUS + 8.0);
 }
 
-fn is_whole(ring: &RingPicture) -> bool {
+fn is_whole(ring: &RingSnapshot) -> bool {
     ring.nodes.len() == ring.node_count as usize
 }
 
 /// An arc for each node, from its predecessor to itself.
-fn ranges(ring: &RingPicture, medium: Medium) -> Group {
+fn ranges(ring: &RingSnapshot, medium: Medium) -> Group {
     let nodes = &ring.nodes;
     let mut group = Group::new().set("fill", "none").set("stroke-width", BAND);
     for (at, node) in nodes.iter().enumerate() {
@@ -82,7 +82,7 @@ fn ranges(ring: &RingPicture, medium: Medium) -> Group {
 }
 
 /// The numbers of the lookup's peers, and then of as many others as have room.
-fn peer_numbers(ring: &RingPicture) -> Group {
+fn peer_numbers(ring: &RingSnapshot) -> Group {
     let mut taken: Vec<(f64, f64, f64)> = Vec::new();
     let mut group = anchored("middle").set("font-size", 10.5);
     for (at, node) in ring.path.iter().rev().chain(&ring.nodes).enumerate() {
@@ -103,7 +103,7 @@ fn peer_numbers(ring: &RingPicture) -> Group {
     group
 }
 
-fn lookup(ring: &RingPicture, medium: Medium) -> Group {
+fn lookup(ring: &RingSnapshot, medium: Medium) -> Group {
     let colour = Style::line(1).colour;
     let mut group = medium.series(LOOKUP).set("fill", colour);
     let end = |node: &RingNode| place(node.position, LOOKUP_RADIUS);
@@ -139,7 +139,7 @@ fn arrowhead(from: (f64, f64), to: (f64, f64)) -> Path {
 }
 
 /// The picture in words.
-fn story(ring: &RingPicture) -> Vec<String> {
+fn story(ring: &RingSnapshot) -> Vec<String> {
     let mut lines = vec![counted(ring.node_count.into(), "node")];
     if !is_whole(ring) {
         lines[0] += &format!(", {} of them drawn", grouped(ring.nodes.len() as u64));

@@ -7,7 +7,7 @@ use crate::experiment::{Metric, Point, Results, group};
 use crate::report::dimension::{Dimension, contender, facets, varying_and_fixed};
 use crate::report::unit::Unit;
 
-const MOST_NAMED: usize = 3;
+const MAX_NAMED: usize = 3;
 
 pub(in crate::report) fn leader(results: &Results) -> Option<Finding> {
     let is_reference = |point: &&Point| point.setup.offline || point.setup.is_central();
@@ -108,11 +108,11 @@ impl Race<'_> {
         let mut wins = group(with(Lead::Clear).map(|it| self.name(it.0)), String::clone);
         wins.sort_by_key(|wins| Reverse(wins.len()));
         let rest = [
-            ("others", wins.iter().skip(MOST_NAMED).map(Vec::len).sum()),
+            ("others", wins.iter().skip(MAX_NAMED).map(Vec::len).sum()),
             ("too close to call", with(Lead::Unclear).count()),
             ("a tie", with(Lead::Tie).count()),
         ];
-        let leaders = wins.iter().take(MOST_NAMED);
+        let leaders = wins.iter().take(MAX_NAMED);
         let parts: Vec<_> = leaders
             .map(|wins| (wins[0].as_str(), wins.len()))
             .chain(rest)

@@ -15,9 +15,9 @@ use crate::experiment::{Metric, Results, TraceDetail};
 use crate::{Error, Result};
 
 /// A browser is slow to lay out a longer table.
-const MOST_ROWS: usize = 5000;
+const MAX_ROWS: usize = 5000;
 /// Further traces are only in the tables, so that the charts stay near the top.
-const MOST_TRACES: usize = 8;
+const MAX_TRACES: usize = 8;
 
 #[derive(Serialize)]
 struct Page<'a> {
@@ -57,7 +57,7 @@ struct Table {
     id: String,
     title: String,
     columns: Vec<Column>,
-    /// The rows past [`MOST_ROWS`].
+    /// The rows past [`MAX_ROWS`].
     left_out: usize,
 }
 
@@ -76,7 +76,7 @@ pub(super) fn page(
     findings.extend(
         traces::tables(results)
             .into_iter()
-            .take(MOST_TRACES)
+            .take(MAX_TRACES)
             .map(trace),
     );
     let page = Page {
@@ -157,10 +157,10 @@ fn all_tables(results: &Results, details: &[TraceDetail]) -> Vec<Table> {
     ]);
     all.retain(|(_, columns)| columns.first().is_some_and(|it| !it.cells.is_empty()));
     let table = |(title, mut columns): (String, Vec<Column>)| {
-        let left_out = columns[0].cells.len().saturating_sub(MOST_ROWS);
+        let left_out = columns[0].cells.len().saturating_sub(MAX_ROWS);
         columns
             .iter_mut()
-            .for_each(|it| it.cells.truncate(MOST_ROWS));
+            .for_each(|it| it.cells.truncate(MAX_ROWS));
         Table {
             id: slug(&title),
             title,

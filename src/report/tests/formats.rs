@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{assert_has, files, sweep};
-use crate::experiment::{Latency, Results, RunResult, Turnover};
+use crate::experiment::{ChurnCounts, Latency, Results, RunResult};
 use crate::report::{csv, json, table};
 
 fn config() -> ProptestConfig {
@@ -32,7 +32,7 @@ proptest! {
 fn every_number_of_a_run_in_json_is_a_column_in_csv() {
     let mut run = RunResult::sample("lru", "none", 250);
     run.measures.latency = Some(Latency::default());
-    run.measures.turnover = Some(Turnover::default());
+    run.measures.turnover = Some(ChurnCounts::default());
     let run_json = serde_json::to_value(&run).unwrap();
     let sheet = csv(&sweep([run], &[]));
     let mut lines = sheet.lines().map(|line| line.split(','));

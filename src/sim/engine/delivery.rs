@@ -3,7 +3,7 @@
 use super::{Engine, Job, Parked, Source, follow};
 use crate::base::ids::PeerId;
 use crate::cache::Stored;
-use crate::chord::{Cost, Link};
+use crate::chord::{MessageCost, Transport};
 use crate::sim::peers::Shelf;
 use crate::sim::schemes::Scheme;
 use crate::sim::traffic::Kind;
@@ -54,7 +54,9 @@ impl<S: Scheme> Engine<'_, S> {
     #[inline(always)]
     pub(in crate::sim) fn ask(&mut self, job: Job, holder: PeerId) -> Span {
         follow!(job, peer = holder.0, "asks for the object");
-        self.wire.ledger.count(Kind::Fetch, Cost::messages(1, 1, 0));
+        self.wire
+            .ledger
+            .count(Kind::Fetch, MessageCost::messages(1, 1, 0));
         self.wire.delay(job.peer(), holder)
     }
 
@@ -69,12 +71,14 @@ impl<S: Scheme> Engine<'_, S> {
     ) -> Result<(), Span> {
         if !self.peers.is_present(holder) {
             follow!(job, peer = holder.0, "gets no answer");
-            self.wire.ledger.count(Kind::Fetch, Cost::TIMEOUT);
+            self.wire.ledger.count(Kind::Fetch, MessageCost::TIMEOUT);
             return Err(sent + self.wire.timeout() - self.now());
         }
         if !self.hit(holder, Shelf::Main, job) {
             follow!(job, peer = holder.0, "the peer lacks the object");
-            self.wire.ledger.count(Kind::Fetch, Cost::messages(1, 0, 0));
+            self.wire
+                .ledger
+                .count(Kind::Fetch, MessageCost::messages(1, 0, 0));
             return Err(self.wire.delay(holder, job.peer()));
         }
         self.transfer(job, holder, Source::Peer(holder));
@@ -164,7 +168,7 @@ impl<S: Scheme> Engine<'_, S> {
     #[inline(never)]
     pub(in crate::sim) fn abandon(&mut self, job: Job, peer: PeerId) {
         follow!(job, peer = peer.0, "the peer has gone");
-        self.wire.ledger.count(Kind::Fetch, Cost::TIMEOUT);
+        self.wire.ledger.count(Kind::Fetch, MessageCost::TIMEOUT);
         self.fetch_from_origin(job, self.wire.timeout());
     }
 

@@ -17,7 +17,7 @@ pub(in crate::sim) struct Job {
 
 const TRACED: u64 = 1 << 8;
 const ASKER: u32 = 9;
-const _: () = assert!(crate::sim::MOST_PEERS <= 1 << (32 - ASKER));
+const _: () = assert!(crate::sim::MAX_PEERS <= 1 << (32 - ASKER));
 
 impl Job {
     /// In place of an interval of the time series.

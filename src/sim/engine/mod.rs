@@ -141,7 +141,7 @@ impl<'a, S: Scheme> Engine<'a, S> {
 
         self.run_until(trace.times()[warmup])?;
         self.wire.clock.advance(trace.times()[warmup]);
-        self.book_rest();
+        self.count_skipped_rounds();
         self.wire.ledger = Ledger::default();
         let before = self.peers.counts();
         tracing::debug!(requests = warmup, "warm-up over");
@@ -152,7 +152,7 @@ impl<'a, S: Scheme> Engine<'a, S> {
             self.feed(&askers, positions, interval)?;
         }
 
-        self.book_rest();
+        self.count_skipped_rounds();
         while let Some(event) = self.wire.clock.pop(END) {
             if !event.recurs() {
                 self.dispatch(event);

@@ -1,13 +1,13 @@
 //! The ring under a run's peers, with each object's key on it.
 
 use crate::base::ids::PeerId;
-use crate::chord::{Key, Layout, Node, Protocol, Ring};
-use crate::sim::{RingNode, RingPicture, Run};
+use crate::chord::{Layout, Node, Protocol, Ring, RingKey};
+use crate::sim::{RingNode, RingSnapshot, Run};
 use crate::{ObjectId, Time};
 
 pub(super) struct Overlay {
     pub(super) protocol: Protocol,
-    pub(super) keys: Vec<Key>,
+    pub(super) keys: Vec<RingKey>,
 }
 
 impl Overlay {
@@ -22,12 +22,12 @@ impl Overlay {
     }
 
     /// The ring as it stands, with the longest of the first node's lookups of a few objects.
-    pub(super) fn picture(&self, run: &Run) -> Option<RingPicture> {
+    pub(super) fn picture(&self, run: &Run) -> Option<RingSnapshot> {
         const SAMPLE: usize = 16;
         let (ring, layout) = (self.protocol.ring(), self.protocol.ring().layout());
         let members: Vec<_> = ring.members().collect();
         let asker = *members.first()?;
-        let path = |(object, key): (u32, &Key)| {
+        let path = |(object, key): (u32, &RingKey)| {
             let mut path = vec![asker];
             ring.walk(asker, *key, |node| path.push(node));
             (ObjectId(object), path)
@@ -38,9 +38,9 @@ impl Overlay {
             peer: layout.peer(node).0,
             position: layout.id(node).position(),
         };
-        let shown = members.len().min(RingPicture::MOST_NODES);
+        let shown = members.len().min(RingSnapshot::MAX_NODES);
         let nodes = (0..shown).map(|step| members[step * members.len() / shown]);
-        Some(RingPicture {
+        Some(RingSnapshot {
             node_count: members.len() as u32,
             nodes: nodes.map(place).collect(),
             key: run.workload.id(object).position(),

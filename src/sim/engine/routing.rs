@@ -8,7 +8,7 @@ use std::task::Poll;
 use super::overlay::Overlay;
 use super::{Engine, Job, Parked, aside, follow};
 use crate::base::ids::PeerId;
-use crate::chord::{Key, Link, Message, News, Node, Outcome, Ring};
+use crate::chord::{LookupResult, Message, Node, Notification, Ring, RingKey, Transport};
 use crate::sim::schemes::Scheme;
 use crate::sim::traffic::Kind;
 use crate::{ObjectId, Span};
@@ -28,18 +28,18 @@ impl<S: Scheme> Engine<'_, S> {
 
     /// Each object's key.
     #[inline]
-    pub(in crate::sim) fn keys(&self) -> &[Key] {
+    pub(in crate::sim) fn keys(&self) -> &[RingKey] {
         &self.overlay().keys
     }
 
     #[inline]
-    pub(in crate::sim) fn key(&self, object: ObjectId) -> Key {
+    pub(in crate::sim) fn key(&self, object: ObjectId) -> RingKey {
         self.keys()[object.index()]
     }
 
     /// Routes over a ring that cannot change. Returns the time until the owner is asked, too.
     #[inline(always)]
-    fn walk(&mut self, from: PeerId, key: Key) -> (Outcome, Node, Span) {
+    fn walk(&mut self, from: PeerId, key: RingKey) -> (LookupResult, Node, Span) {
         let ring = self.overlay.as_ref().expect(NO_RING).protocol.ring();
         let (layout, wire) = (ring.layout(), &mut self.wire);
         let (mut hops, mut delay, mut last) = (0, Span(0), from);
@@ -52,7 +52,7 @@ impl<S: Scheme> Engine<'_, S> {
         } else {
             ring.walk(layout.first_node(from), key, |_| hops += 1)
         };
-        let outcome = Outcome {
+        let outcome = LookupResult {
             owner: Some(owner),
             failure: None,
             hops,
@@ -67,10 +67,10 @@ impl<S: Scheme> Engine<'_, S> {
     fn look_up(
         &mut self,
         from: PeerId,
-        key: Key,
+        key: RingKey,
         traced: Option<u32>,
         work: Parked<S::Step>,
-    ) -> Option<Outcome> {
+    ) -> Option<LookupResult> {
         let protocol = &mut self.overlay.as_mut().expect(NO_RING).protocol;
         let (node, ticket) = (
             protocol.ring().layout().first_node(from),
@@ -109,8 +109,8 @@ impl<S: Scheme> Engine<'_, S> {
     }
 
     #[inline(always)]
-    fn count_lookup(&mut self, job: Job, outcome: Outcome) {
-        let Outcome { hops, failure, .. } = outcome;
+    fn count_lookup(&mut self, job: Job, outcome: LookupResult) {
+        let LookupResult { hops, failure, .. } = outcome;
         follow!(
             job,
             hops,
@@ -122,7 +122,7 @@ impl<S: Scheme> Engine<'_, S> {
     }
 
     #[inline(never)]
-    fn end_lookup(&mut self, job: Job, outcome: Outcome) {
+    fn end_lookup(&mut self, job: Job, outcome: LookupResult) {
         self.count_lookup(job, outcome);
         match outcome.owner {
             Some(owner) => S::located(self, job, owner),
@@ -136,7 +136,7 @@ impl<S: Scheme> Engine<'_, S> {
     pub(in crate::sim) fn route(
         &mut self,
         from: PeerId,
-        key: Key,
+        key: RingKey,
         kind: Kind,
         step: impl FnOnce() -> S::Step,
     ) -> Poll<Option<Node>> {
@@ -160,7 +160,7 @@ impl<S: Scheme> Engine<'_, S> {
     pub(in crate::sim) fn route_at_once(
         &mut self,
         from: PeerId,
-        key: Key,
+        key: RingKey,
         kind: Kind,
     ) -> Option<Node> {
         let node = self.ring().layout().first_node(from);
@@ -173,9 +173,11 @@ impl<S: Scheme> Engine<'_, S> {
         let protocol = &mut self.overlay.as_mut().expect(NO_RING).protocol;
         match protocol.handle(message, &mut self.wire) {
             None => {}
-            Some(News::Joined(node)) => S::entered_ring(self, node),
-            Some(News::HandOver { from, to }) => S::gained_predecessor(self, from, to),
-            Some(News::Ended(ticket, outcome)) => match self.parked.remove(ticket) {
+            Some(Notification::Joined(node)) => S::entered_ring(self, node),
+            Some(Notification::NewPredecessor { from, to }) => {
+                S::gained_predecessor(self, from, to)
+            }
+            Some(Notification::LookupEnded(ticket, outcome)) => match self.parked.remove(ticket) {
                 Parked::Locating(job) => self.end_lookup(job, outcome),
                 Parked::Routing(step, kind) => {
                     self.wire.ledger.count(kind, outcome.cost());
@@ -187,9 +189,9 @@ impl<S: Scheme> Engine<'_, S> {
     }
 
     /// Books the stabilisation that was skipped up to now. Without churn there is none.
-    pub(super) fn book_rest(&mut self) {
+    pub(super) fn count_skipped_rounds(&mut self) {
         if let Some(overlay) = self.overlay.as_mut().filter(|_| self.churn.is_some()) {
-            overlay.protocol.book_rest(&mut self.wire);
+            overlay.protocol.count_skipped_rounds(&mut self.wire);
         }
     }
 }

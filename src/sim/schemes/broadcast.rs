@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::Scheme;
 use crate::base::ids::PeerId;
-use crate::chord::{Cost, Link};
+use crate::chord::{MessageCost, Transport};
 use crate::sim::Run;
 use crate::sim::churn::Action;
 use crate::sim::engine::{Engine, Job, follow};
@@ -64,9 +64,9 @@ impl Scheme for Broadcast {
         );
         follow!(job, answers, silent, "asks every peer");
         let messages = 2 * answers + silent;
-        let cost = Cost {
+        let cost = MessageCost {
             timeouts: silent,
-            ..Cost::messages(messages, messages, 0)
+            ..MessageCost::messages(messages, messages, 0)
         };
         wire.ledger.count(Kind::Query, cost);
 
@@ -105,7 +105,7 @@ impl Scheme for Broadcast {
 
     fn joined(engine: &mut Engine<Self>, peer: PeerId) {
         let others = u64::from(engine.peers.present() - 1);
-        let greetings = Cost::messages(others, 0, others);
+        let greetings = MessageCost::messages(others, 0, others);
         engine.wire.ledger.count(Kind::Join, greetings);
         engine.scheme.unnoticed.retain(|(other, _)| *other != peer);
         for object in engine.peers.cache(peer).objects() {
@@ -121,7 +121,7 @@ impl Scheme for Broadcast {
             let until = engine.now() + engine.detection();
             engine.scheme.unnoticed.push((peer, until));
         } else {
-            let goodbyes = Cost::messages(engine.peers.present().into(), 0, 0);
+            let goodbyes = MessageCost::messages(engine.peers.present().into(), 0, 0);
             engine.wire.ledger.count(Kind::Leave, goodbyes);
         }
     }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Scheme;
 use crate::base::ids::PeerId;
 use crate::base::random::mix;
-use crate::chord::Cost;
+use crate::chord::MessageCost;
 use crate::sim::Run;
 use crate::sim::churn::Action;
 use crate::sim::engine::{Engine, Job, follow};
@@ -18,7 +18,7 @@ use crate::sim::settings::check_period;
 use crate::sim::traffic::Kind;
 use crate::{Error, ObjectId, Result, Span, Time};
 
-const MOST_HASHES: usize = 32;
+const MAX_HASHES: usize = 32;
 
 /// The `[digest]` table. The defaults are Squid's, but for `tries`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,10 +47,10 @@ impl Settings {
     pub(in crate::sim) fn check(&self) -> Result<()> {
         for (value, most, key) in [
             (self.bits_per_entry, 128, "digest.bits_per_entry"),
-            (self.hashes, MOST_HASHES as u32, "digest.hashes"),
+            (self.hashes, MAX_HASHES as u32, "digest.hashes"),
             (
                 self.tries.unwrap_or(1),
-                crate::sim::MOST_PEERS,
+                crate::sim::MAX_PEERS,
                 "digest.tries",
             ),
         ] {
@@ -171,7 +171,7 @@ impl Scheme for Digests {
 
     fn miss(engine: &mut Engine<Self>, job: Job) {
         let (settings, asker) = (&engine.run.settings.digest, job.peer());
-        let hashes: smallvec::SmallVec<[u64; MOST_HASHES]> =
+        let hashes: smallvec::SmallVec<[u64; MAX_HASHES]> =
             hashes(job.object(), settings.hashes).collect();
         // From the asker's own number on, so that no peer is everybody's first choice.
         let others = (asker.0 + 1..engine.peers.count()).chain(0..asker.0);
@@ -223,7 +223,7 @@ impl Scheme for Digests {
         if how == Action::Crash {
             return engine.set_timer(engine.detection(), Step::Notice(engine.peers.stay(peer)));
         }
-        let goodbyes = Cost::messages(engine.peers.present().into(), 0, 0);
+        let goodbyes = MessageCost::messages(engine.peers.present().into(), 0, 0);
         engine.wire.ledger.count(Kind::Leave, goodbyes);
         engine.scheme.0[peer.index()].bits = Vec::new();
     }

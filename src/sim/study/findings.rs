@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Study;
 use crate::Span;
-use crate::chord::{Id, Outcome, Ring};
+use crate::chord::{Id, LookupResult, Ring};
 use crate::sim::FailedLookups;
 use crate::sim::latencies::Latencies;
 
@@ -116,7 +116,7 @@ impl Lookups {
         }
     }
 
-    pub(super) fn add(&mut self, outcome: &Outcome, latency: Span) {
+    pub(super) fn add(&mut self, outcome: &LookupResult, latency: Span) {
         self.hops.add(outcome.hops);
         self.timeouts.add(outcome.timeouts);
         self.latencies.record(latency, Span(0));

@@ -13,7 +13,9 @@ use super::wire::{Event, Wire};
 use crate::base::ids::PeerId;
 use crate::base::random::{Random, stream};
 use crate::base::text::{counted, grouped};
-use crate::chord::{self, Id, Layout, Link, MOST_NODES, News, Outcome, Protocol, Ring};
+use crate::chord::{
+    self, Id, Layout, LookupResult, MAX_NODES, Notification, Protocol, Ring, Transport,
+};
 use crate::{Error, Result, Share, Span, Time};
 pub(crate) use findings::Findings;
 use findings::{Balance, Lookups};
@@ -22,8 +24,8 @@ const SECOND: Span = Span::from_secs(1);
 /// How long churn runs before the first lookup, so that tables are as stale as they get.
 const RUN_IN: Span = Span::from_secs(1800);
 const MANY_ROUNDS: f64 = 3e7;
-const MOST_LOOKUPS: u64 = 100_000_000;
-const MOST_KEYS: u64 = 1_000_000_000;
+const MAX_LOOKUPS: u64 = 100_000_000;
+const MAX_KEYS: u64 = 1_000_000_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Study {
@@ -49,10 +51,10 @@ impl Study {
                 "--peers",
                 "peer",
                 self.peers.into(),
-                super::MOST_PEERS.into(),
+                super::MAX_PEERS.into(),
             ),
-            ("--lookups", "lookup", self.lookups, MOST_LOOKUPS),
-            ("--keys", "key", self.keys.unwrap_or(1), MOST_KEYS),
+            ("--lookups", "lookup", self.lookups, MAX_LOOKUPS),
+            ("--keys", "key", self.keys.unwrap_or(1), MAX_KEYS),
         ] {
             if !(1..=most).contains(&count) {
                 let cause = format!("a study cannot have {}", counted(count, noun));
@@ -74,9 +76,8 @@ impl Study {
             return refuse("--churn", cause, "give joins a second, such as 0.2");
         }
         let joins = self.churn * (RUN_IN.as_secs_f64() + self.lookups as f64);
-        if (joins + f64::from(self.peers)) * f64::from(self.ring.virtual_nodes) > MOST_NODES as f64
-        {
-            let cause = format!("over {} nodes would take part", grouped(MOST_NODES));
+        if (joins + f64::from(self.peers)) * f64::from(self.ring.virtual_nodes) > MAX_NODES as f64 {
+            let cause = format!("over {} nodes would take part", grouped(MAX_NODES));
             return refuse("--churn", cause, "use a lower rate or fewer lookups");
         }
         Ok(())
@@ -193,7 +194,7 @@ impl Bench {
         while let Some(event) = self.wire.clock.pop(until) {
             if let Event::Ring(message) = event
                 && (self.repairs || !message.is_timer())
-                && let Some(News::Ended(tag, outcome)) =
+                && let Some(Notification::LookupEnded(tag, outcome)) =
                     self.protocol.handle(message, &mut self.wire)
             {
                 self.end(tag, outcome);
@@ -201,7 +202,11 @@ impl Bench {
         }
     }
 
-    fn each_node(&mut self, peer: PeerId, act: impl Fn(&mut Protocol, chord::Node, &mut dyn Link)) {
+    fn each_node(
+        &mut self,
+        peer: PeerId,
+        act: impl Fn(&mut Protocol, chord::Node, &mut dyn Transport),
+    ) {
         let nodes = self.protocol.ring().layout().nodes_of(peer).to_vec();
         for node in nodes {
             act(&mut self.protocol, node, &mut self.wire);
@@ -230,7 +235,7 @@ impl Bench {
         }
     }
 
-    fn end(&mut self, tag: usize, outcome: Outcome) {
+    fn end(&mut self, tag: usize, outcome: LookupResult) {
         let (start, asker) = self.started.remove(tag);
         let layout = self.protocol.ring().layout();
         let answer = outcome

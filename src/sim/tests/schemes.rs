@@ -139,7 +139,7 @@ fn mappings_spread_requests_as_they_say() {
 fn results_stay_small_however_large_the_ring_and_long_the_trace() {
     let rows = random_rows(1, 5000, 1e5);
     let measures = Case::new(&rows, "directory", 3000, 50_000, "mapping = 'random'").run();
-    assert_eq!(measures.series.len(), Measures::MOST_INTERVALS);
+    assert_eq!(measures.series.len(), Measures::MAX_INTERVALS);
     let (load, ring) = (measures.load.peers, measures.ring.unwrap());
     assert_eq!((load.len(), load[0].rank, load[127].rank), (128, 0, 2999));
     assert_eq!((ring.node_count, ring.nodes.len()), (3000, 128));

@@ -44,7 +44,7 @@ enum Lead {
 
 impl Lead {
     fn of(pairs: &[Names], remarks: &mut Remarks) -> Self {
-        const FEWEST_TO_JUDGE: usize = 10;
+        const MIN_TO_JUDGE: usize = 10;
         let distinct = |at: usize| {
             let words: HashSet<_> = pairs.iter().map(|names| names[at]).collect();
             words.len()
@@ -68,7 +68,7 @@ impl Lead {
             }
         } else if all(is_number_or_date)
             || (distinct(0) == pairs.len()
-                && pairs.len() >= FEWEST_TO_JUDGE
+                && pairs.len() >= MIN_TO_JUDGE
                 && all(|word| !word.contains(&b'.')))
         {
             (

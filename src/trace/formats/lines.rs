@@ -12,7 +12,7 @@ use crate::{Error, Result};
 
 pub(super) const SAMPLED_LINES: usize = 2_000;
 /// A quoted field that goes on for more lines than this is a stray quote.
-const MOST_JOINED: u64 = 100;
+const MAX_JOINED: u64 = 100;
 
 /// A text format, set up for one file.
 pub(super) trait Parser {
@@ -235,7 +235,7 @@ impl Reader<'_, '_> {
         let too_long = self.open.len() + line.len() > LONGEST_LINE;
         let closes = !memchr::memchr_iter(b'"', line).count().is_multiple_of(2);
         if too_long
-            || self.number - self.opened_at > MOST_JOINED
+            || self.number - self.opened_at > MAX_JOINED
             || (!closes && !is_blank(line) && self.parser.parse(line).is_ok())
         {
             self.give_up();

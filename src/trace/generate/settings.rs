@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::names::choice;
 use crate::base::text::grouped;
-use crate::trace::limits::{MOST_OBJECTS, MOST_REQUESTS};
+use crate::trace::limits::{MAX_OBJECTS, MAX_REQUESTS};
 use crate::{Bytes, Error, Result, Share, Span};
 
-const MOST_CLIENTS: u64 = 100_000_000;
+const MAX_CLIENTS: u64 = 100_000_000;
 const LONGEST: Span = Span::from_secs(100 * 365 * 86_400);
 
 /// The shape of a synthetic workload. The default is the built-in example.
@@ -123,9 +123,9 @@ impl GeneratorSettings {
         };
         let most_communities = self.clients.min(self.objects - self.objects.min(1)).max(1);
         for (key, value, least, most) in [
-            ("requests", self.requests, 1, MOST_REQUESTS),
-            ("objects", self.objects, 1, MOST_OBJECTS),
-            ("clients", self.clients, 0, MOST_CLIENTS),
+            ("requests", self.requests, 1, MAX_REQUESTS),
+            ("objects", self.objects, 1, MAX_OBJECTS),
+            ("clients", self.clients, 0, MAX_CLIENTS),
             ("communities", self.communities, 1, most_communities),
             ("flash_objects", self.flash_objects, 1, 1_000_000),
             ("median_size", self.median_size.0, 1, 1 << 40),

@@ -6,7 +6,7 @@ use crate::learn::table::{Attribute, Entry, Table, midpoint};
 use crate::learn::tree::{MAX_DEPTH, Test};
 
 /// C4.5 makes no cut between values that are closer.
-const LEAST_GAP: f64 = 1e-5;
+const MIN_GAP: f64 = 1e-5;
 /// The slack that C4.5 allows when it compares mean gains and training errors.
 const SLACK: f64 = 1e-3;
 
@@ -229,7 +229,7 @@ impl Grower<'_> {
             let case_weight = self.weights[pair[0].row as usize];
             passed += case_weight;
             positive += case_weight * f64::from(pair[0].label);
-            if pair[0].value + LEAST_GAP < pair[1].value && least <= passed && passed <= most {
+            if pair[0].value + MIN_GAP < pair[1].value && least <= passed && passed <= most {
                 cuts += 1;
                 let below = [passed - positive, positive];
                 let after = self.entropy.bits(below) + self.entropy.bits(minus(known, below));

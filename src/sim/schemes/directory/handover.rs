@@ -11,7 +11,7 @@ use std::task::Poll;
 use super::{Directory, Step};
 use crate::base::ids::PeerId;
 use crate::cache::{History, Quote, Stored, Trader};
-use crate::chord::{Cost, Link, Node};
+use crate::chord::{MessageCost, Node, Transport};
 use crate::sim::engine::{Engine, Job, Source, follow};
 use crate::sim::peers::{Shelf, Stay};
 use crate::sim::traffic::Kind;
@@ -172,7 +172,7 @@ fn place_departures(engine: &mut Ring, job: Job, from: Stay, offers: bool) {
             "offers to a peer"
         );
         let ledger = &mut engine.wire.ledger;
-        ledger.count(Kind::Handover, Cost::messages(1, 1, 0));
+        ledger.count(Kind::Handover, MessageCost::messages(1, 1, 0));
         ledger.add_payload(Kind::Handover, Quote::CLOCK_BYTES + History::BYTES);
         let (delay, to) = (engine.wire.delay(from.peer, to), engine.peers.stay(to));
         let offer = Move {
@@ -250,7 +250,10 @@ fn answer(engine: &mut Ring, offer: Move, clock: u64) {
         .cache(offer.to.peer)
         .contains(offer.history.object());
     let Some(mut taker) = trader(engine, offer.to) else {
-        engine.wire.ledger.count(Kind::Handover, Cost::TIMEOUT);
+        engine
+            .wire
+            .ledger
+            .count(Kind::Handover, MessageCost::TIMEOUT);
         return send(
             engine,
             engine.wire.timeout(),

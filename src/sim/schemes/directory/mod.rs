@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Scheme;
 use crate::base::ids::PeerId;
-use crate::chord::{Cost, Key, Link, Node};
+use crate::chord::{MessageCost, Node, RingKey, Transport};
 use crate::sim::Run;
 use crate::sim::churn::Action;
 use crate::sim::engine::{Engine, Job, Source, follow};
@@ -70,7 +70,7 @@ pub(in crate::sim) struct Directory {
     /// For ever without churn.
     ttl: Span,
     /// By peer, what its announcement under way has yet to tell, by falling key.
-    untold: Vec<Vec<(Key, ObjectId)>>,
+    untold: Vec<Vec<(RingKey, ObjectId)>>,
     /// Whether any peer hands objects over, and the letters of theirs that are under way.
     hands_over: bool,
     letters: slab::Slab<handover::Letter>,
@@ -154,7 +154,7 @@ impl Directory {
     #[inline(never)]
     fn stale(engine: &mut Engine<Self>, job: Job, listing: Listing, node: Node, wait: Span) {
         engine.tally.measures.stale_entries += u64::from(job.is_counted());
-        let report = Cost::messages(1, 1, 1);
+        let report = MessageCost::messages(1, 1, 1);
         engine.wire.ledger.count(Kind::Unpublish, report);
         let keeper = engine.ring().layout().peer(node);
         let delay = wait + engine.wire.delay(job.peer(), keeper);

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::{Change, Directory, Listing, Step};
 use crate::Span;
 use crate::base::ids::PeerId;
-use crate::chord::{Cost, Key, Node};
+use crate::chord::{MessageCost, Node, RingKey};
 use crate::sim::engine::Engine;
 use crate::sim::peers::Stay;
 use crate::sim::traffic::Kind;
@@ -54,7 +54,7 @@ impl Directory {
             }
         }
         for &keeper in &keepers[1..] {
-            let cost = Cost::messages(1, words.len() as u64, 1);
+            let cost = MessageCost::messages(1, words.len() as u64, 1);
             engine.wire.ledger.count(Kind::Replicate, cost);
             if engine.ring().is_member(keeper) {
                 engine.scheme.note(keeper, words, how);
@@ -85,7 +85,7 @@ impl Directory {
         engine.scheme.untold[peer.index()] = untold;
     }
 
-    fn next_key(&self, peer: PeerId) -> Option<Key> {
+    fn next_key(&self, peer: PeerId) -> Option<RingKey> {
         self.untold[peer.index()].last().map(|(key, _)| *key)
     }
 
@@ -121,7 +121,7 @@ impl Directory {
         };
         let (stamp, cache) = (engine.now(), engine.peers.cache(holder));
         let untold = &mut engine.scheme.untold[holder.index()];
-        let is_part = |key: Key| node.map_or(key == first, |node| key.is_from(first, node));
+        let is_part = |key: RingKey| node.map_or(key == first, |node| key.is_from(first, node));
         let part = untold.iter().rev().take_while(|(key, _)| is_part(*key));
         let rest = untold.len() - part.count();
         let held = untold.drain(rest..).filter(|it| cache.contains(it.1));
@@ -137,12 +137,16 @@ impl Directory {
                 Change::Remove => Kind::Unpublish,
             };
             // The route's last question carries the first key.
-            let keys = Cost::messages(0, (words.len() as u64).saturating_sub(1), 0);
+            let keys = MessageCost::messages(0, (words.len() as u64).saturating_sub(1), 0);
             let is_remote = engine.ring().layout().first_node(holder) != node;
-            engine
-                .wire
-                .ledger
-                .count(kind, if is_remote { keys } else { Cost::default() });
+            engine.wire.ledger.count(
+                kind,
+                if is_remote {
+                    keys
+                } else {
+                    MessageCost::default()
+                },
+            );
             Self::apply(engine, node, &words, change);
         }
     }
@@ -175,7 +179,7 @@ impl Directory {
         let oldest = engine.scheme.oldest(engine.now());
         listings.retain(|listing| listing.stamp >= oldest);
         let count = listings.len() as u64;
-        let cost = Cost::messages(count.min(1), count, count);
+        let cost = MessageCost::messages(count.min(1), count, count);
         engine.wire.ledger.count(Kind::MoveKeys, cost);
         engine.scheme.note(to, &listings, Change::Add);
     }

@@ -6,7 +6,7 @@ use crate::trace::{Field, Settings};
 
 const DELIMITERS: [u8; 5] = *b",\t;| ";
 /// The header is among so many first lines.
-const MOST_TITLES: usize = 60;
+const MAX_TITLES: usize = 60;
 /// A row has the header's width if most of so many lines after it have.
 const WITNESSES: usize = 20;
 
@@ -56,7 +56,7 @@ fn agreement(sample: &Sample, start: Start) -> usize {
 
 /// Every way to read one of the first lines as the top of a table, with its cells.
 fn starts<'a>(sample: &'a Sample, named: bool) -> impl Iterator<Item = (Start, Row)> + 'a {
-    let lines = sample.lines.iter().take(MOST_TITLES).enumerate();
+    let lines = sample.lines.iter().take(MAX_TITLES).enumerate();
     lines.flat_map(move |(line, text)| {
         DELIMITERS.into_iter().filter_map(move |delimiter| {
             let mut row = Row::default();

@@ -134,7 +134,7 @@ fn flatten<'a>(
     row: &mut Vec<Vec<u8>>,
 ) {
     /// Beyond so many, keys are data, such as the names of cookies.
-    const MOST_KEYS: usize = 1_000;
+    const MAX_KEYS: usize = 1_000;
     let text = match value {
         Value::Object(members) => {
             for (key, member) in members {
@@ -152,7 +152,7 @@ fn flatten<'a>(
         other => other.to_string(),
     };
     let next = keys.len();
-    if next < MOST_KEYS || keys.contains_key(path) {
+    if next < MAX_KEYS || keys.contains_key(path) {
         let column = *keys.entry(path.clone()).or_insert(next);
         row.resize(row.len().max(column + 1), Vec::new());
         row[column] = text.into_bytes();

@@ -82,12 +82,12 @@ impl Head {
 
     /// An error that lists the columns.
     pub fn error(&self, cause: &str, remedy: &str) -> Error {
-        const MOST_SHOWN: usize = 80;
-        let shown = self.names.iter().take(MOST_SHOWN);
+        const MAX_SHOWN: usize = 80;
+        let shown = self.names.iter().take(MAX_SHOWN);
         let mut names: Vec<_> = shown
             .map(|name| crate::trace::record::excerpt(name.as_bytes()))
             .collect();
-        names.extend((self.names.len() > MOST_SHOWN).then(|| "…".to_owned()));
+        names.extend((self.names.len() > MAX_SHOWN).then(|| "…".to_owned()));
         let kind = if self.nested { "keys" } else { "columns" };
         Error::input(format!("{cause}; the {kind} are: {}", names.join(", "))).remedy(remedy)
     }

@@ -1,0 +1,1 @@
+//! Earlier names in [`crate::trace`].
