@@ -10,3 +10,4 @@ pub(crate) mod random;
 pub(crate) mod score;
 pub(crate) mod text;
 pub(crate) mod units;
+pub(crate) mod version;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use super::trace::ReadOptions;
-use crate::experiment::{Scenario, path_text};
-use crate::{Error, Result};
+use crate::Result;
+use crate::experiment::{Scenario, path_text, split_assignment};
 
 #[derive(clap::Args)]
 pub(super) struct ScenarioOptions {
@@ -98,11 +98,7 @@ impl ScenarioOptions {
             scenario.set_value(flag, &key, value)?;
         }
         for setting in &self.set {
-            let Some((key, value)) = setting.split_once('=') else {
-                return Err(Error::input(format!("`{setting}` gives no value"))
-                    .at("--set")
-                    .remedy("write KEY=VALUE, as in learn.window=1h"));
-            };
+            let (key, value) = split_assignment(setting, "learn.window=1h")?;
             scenario.set_by(&format!("--set {key}"), key, value)?;
         }
         Ok(scenario)

@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::manifest::{FOLDER_VERSION, Identity, Manifest};
 use super::{Outcome, Shard, TraceDetail};
 use crate::base::file::write_atomically;
+use crate::base::version;
 use crate::{Error, Result};
 
 const MANIFEST: &str = "manifest.json";
@@ -183,11 +184,11 @@ impl Folder {
             let fault = match read_versioned::<Record>(&path) {
                 Err(error) => error.cause().to_owned(),
                 Ok(record) if record.identity != self.manifest.identity => {
-                    "is a run of another sweep".into()
+                    "it is a run of another sweep".into()
                 }
-                Ok(record) if record.outcome.number() != number => "is another run".into(),
+                Ok(record) if record.outcome.number() != number => "it is another run".into(),
                 Ok(_) if !(1..=self.manifest.planned_runs).contains(&number) => {
-                    "is no run of this sweep".into()
+                    "it is no run of this sweep".into()
                 }
                 Ok(record) => {
                     stored.records.insert(number, record);
@@ -196,7 +197,7 @@ impl Folder {
             };
             stored
                 .unusable
-                .push(format!("{} is not used: it {fault}", path.display()));
+                .push(format!("{} is not used: {fault}", path.display()));
         }
         Ok(stored)
     }
@@ -279,23 +280,10 @@ fn remove(path: &Path) -> Result<()> {
 }
 
 fn read_versioned<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        format_version: u32,
-    }
-    let bytes = fs::read(path).map_err(|error| Error::reading(path, &error))?;
-    let damaged = |error: serde_json::Error| {
-        Error::input(format!("is damaged: {error}"))
-            .at(path.display())
+    let json = fs::read(path).map_err(|error| Error::reading(path, &error))?;
+    let damaged = |error| {
+        Error::input(format!("the file is damaged: {error}"))
             .remedy("run the scenario again, with --overwrite")
     };
-    let Versioned { format_version } = serde_json::from_slice(&bytes).map_err(damaged)?;
-    if format_version > FOLDER_VERSION {
-        return Err(Error::input(format!(
-            "has format version {format_version}, and this coopcache reads up to {FOLDER_VERSION}"
-        ))
-        .at(path.display())
-        .remedy("open it with a newer coopcache"));
-    }
-    serde_json::from_slice(&bytes).map_err(damaged)
+    version::from_json(&json, FOLDER_VERSION, damaged).map_err(|error| error.at(path.display()))
 }

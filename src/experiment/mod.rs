@@ -30,7 +30,9 @@ pub use results::{
     ClassifierResult, FORMAT_VERSION, FailedRun, Results, RunResult, Setup, TraceSummary, Varied,
 };
 pub use scenario::Scenario;
-pub(crate) use scenario::path_text;
+#[allow(unused_imports, reason = "`coopcache learn` is about to use it")]
+pub(crate) use scenario::learn_settings;
+pub(crate) use scenario::{path_text, split_assignment};
 pub(crate) use shard::Shard;
 pub(crate) use slurm::Slurm;
 pub(crate) use sweep::{Preparation, Sweep};

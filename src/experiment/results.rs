@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::analysis::{self, Gain, Goal, Point, Target};
+use crate::base::version;
 use crate::learn::ClassifierReport;
 use crate::sim::Measures;
 use crate::trace::{Ceiling, Loaded, Profile, Reading, Trace};
@@ -87,25 +88,13 @@ impl Results {
     /// assert!(error.to_string().contains("a newer coopcache"));
     /// ```
     pub fn from_json(text: &str) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format_version: u32,
-        }
         let damaged = |error: serde_json::Error| {
             Error::input(format!("these are not whole coopcache results: {error}"))
                 .remedy("run the scenario again to write them anew")
         };
         // Windows shells put a byte order mark before what they redirect to a file.
         let text = text.trim_start_matches('\u{feff}');
-        let Versioned { format_version } = serde_json::from_str(text).map_err(damaged)?;
-        if format_version > FORMAT_VERSION {
-            return Err(Error::input(format!(
-                "the results have format version {format_version}, and this coopcache reads up \
-                 to version {FORMAT_VERSION}"
-            ))
-            .remedy("open them with a newer coopcache"));
-        }
-        serde_json::from_str(text).map_err(damaged)
+        version::from_json(text.as_bytes(), FORMAT_VERSION, damaged)
     }
 }
 

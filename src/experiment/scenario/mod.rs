@@ -4,6 +4,7 @@
 //! [`values`] for each key. Those are read as the main [`axes`] of the sweep and as typed
 //! [`variant`]s of all other settings.
 
+mod assignment;
 mod axes;
 mod entries;
 mod node;
@@ -19,6 +20,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
+pub(crate) use self::assignment::{learn_settings, split_assignment};
 pub(super) use self::axes::{Axes, Placed, peer_count};
 use self::entries::{Entries, numbered};
 use self::node::{Content, Node, Place};

@@ -44,6 +44,17 @@ pub(super) static SHAPE: LazyLock<Map<String, Value>> = LazyLock::new(|| {
         .collect()
 });
 
+/// The dotted keys of all settings under `key`, whose schema is `schema`.
+pub(super) fn leaf_keys(key: &str, schema: &Value) -> Vec<String> {
+    match schema.get(0).unwrap_or(schema).as_object() {
+        Some(fields) => fields
+            .iter()
+            .flat_map(|(name, field)| leaf_keys(&child_key(key, name), field))
+            .collect(),
+        None => vec![key.to_owned()],
+    }
+}
+
 /// Whether a key holds the user's own text, in which commas, `..` and `none` mean nothing.
 pub(super) fn is_text(key: &str) -> bool {
     PATHS.contains(&key)
@@ -77,15 +88,6 @@ mod tests {
     use super::super::{Scenario, values::plain};
     use super::*;
 
-    fn leaves(key: &str, shape: &Value, found: &mut Vec<String>) {
-        match shape.get(0).unwrap_or(shape).as_object() {
-            Some(fields) => fields
-                .iter()
-                .for_each(|(name, it)| leaves(&child_key(key, name), it, found)),
-            None => found.push(key.to_owned()),
-        }
-    }
-
     /// The first two cells of each row of the reference that opens with a key.
     fn documented() -> BTreeMap<String, String> {
         let rows = include_str!("../../../docs/scenarios.md")
@@ -103,8 +105,7 @@ mod tests {
 
     #[test]
     fn the_reference_has_every_key_and_no_other() {
-        let mut keys = Vec::new();
-        leaves("", &SHAPE.clone().into(), &mut keys);
+        let mut keys = leaf_keys("", &SHAPE.clone().into());
         keys.sort();
         assert_eq!(documented().into_keys().collect::<Vec<_>>(), keys);
     }

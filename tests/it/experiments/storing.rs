@@ -107,7 +107,7 @@ fn a_damaged_run_is_named_and_run_again() {
         .write("out/runs/000004.json", &third);
     let (again, said) = sandbox.exits(0, "run s.toml --out out");
     assert!(
-        said.contains("000003.json is not used: it is damaged"),
+        said.contains("000003.json is not used: the file is damaged"),
         "{said}"
     );
     assert!(
