@@ -1,8 +1,8 @@
-//! Running the binary, and finding the real traces.
+//! Helpers that run the `coopcache` binary and find the real traces.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::sync::OnceLock;
 
 /// A scratch folder in which `coopcache` runs.
 pub struct Sandbox(tempfile::TempDir);
@@ -27,7 +27,7 @@ impl Sandbox {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    /// `coopcache` with `arguments` split as a shell would.
+    /// A `coopcache` command. `arguments` is split into words as a shell would split it.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_coopcache"));
         command
@@ -60,12 +60,14 @@ impl Sandbox {
         self.exits(0, arguments).0
     }
 
+    /// The parsed output of a command that must succeed, run with `--format json`.
     #[track_caller]
     pub fn json(&self, arguments: &str) -> serde_json::Value {
         serde_json::from_str(&self.ok(&format!("{arguments} --format json"))).unwrap()
     }
 
-    /// Checks that the input is refused with exit code 2, no results, and all of `words`.
+    /// Checks that the command exits with code 2, prints no results, and gives an error message
+    /// that contains each of `words`.
     #[track_caller]
     pub fn refuses(&self, arguments: &str, words: &[&str]) {
         let (stdout, stderr) = self.exits(2, arguments);
@@ -79,22 +81,21 @@ impl Sandbox {
     }
 }
 
-/// A path as one argument of a command.
+/// Quotes a path so that it is one argument of a command.
 pub fn quoted(path: &Path) -> String {
     shlex::try_quote(path.to_str().unwrap())
         .unwrap()
         .into_owned()
 }
 
-/// A file of the folder that `COOPCACHE_TRACES` names. Without that variable the test says that
-/// it is skipped; with it, a missing file fails.
-pub fn real_trace(name: &str) -> Option<PathBuf> {
+/// The path of a file in the folder that `COOPCACHE_TRACES` names.
+///
+/// Panics if the variable is unset or the file is missing. A test that calls this function must
+/// therefore be marked `#[ignore = "needs the real traces: set COOPCACHE_TRACES"]`.
+#[track_caller]
+pub fn real_trace_path(name: &str) -> PathBuf {
     let Some(folder) = std::env::var_os("COOPCACHE_TRACES") else {
-        let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        // Not `eprintln!`, which the harness hides when a test passes.
-        let line = format!("skipped {test}: COOPCACHE_TRACES is not set\n");
-        std::io::stderr().write_all(line.as_bytes()).unwrap();
-        return None;
+        panic!("this test needs {name}: set COOPCACHE_TRACES to the folder that holds it");
     };
     let path = std::path::absolute(Path::new(&folder).join(name)).unwrap();
     assert!(
@@ -102,13 +103,15 @@ pub fn real_trace(name: &str) -> Option<PathBuf> {
         "COOPCACHE_TRACES is set, but {} is missing",
         path.display()
     );
-    Some(path)
+    path
 }
 
-/// The BU trace unpacked, once for all tests: the folder that holds `condensed`.
-pub fn bu_folder() -> Option<PathBuf> {
-    static UNPACKED: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
-    let archive = real_trace("bu-1995.tar.xz")?;
+/// The folder that holds the unpacked BU trace, whose top folder is `condensed`. The archive is
+/// unpacked once for all tests. Panics as [`real_trace_path`] does.
+#[track_caller]
+pub fn bu_folder_path() -> PathBuf {
+    static UNPACKED: OnceLock<PathBuf> = OnceLock::new();
+    let archive = real_trace_path("bu-1995.tar.xz");
     let unpack = || {
         let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
         let folder = scratch.join("bu-1995");
@@ -116,10 +119,22 @@ pub fn bu_folder() -> Option<PathBuf> {
             let partial = tempfile::tempdir_in(scratch).unwrap();
             let file = liblzma::read::XzDecoder::new(std::fs::File::open(archive).unwrap());
             tar::Archive::new(file).unpack(partial.path()).unwrap();
-            // Another test process may have finished first.
+            // The rename fails if another test process has finished unpacking first.
             assert!(std::fs::rename(partial.path(), &folder).is_ok() || folder.exists());
         }
         folder
     };
-    Some(UNPACKED.get_or_init(unpack).clone())
+    UNPACKED.get_or_init(unpack).clone()
+}
+
+/// [`real_trace_path`], or `None` if `COOPCACHE_TRACES` is unset.
+#[allow(dead_code, reason = "its last callers are moving to `real_trace_path`")]
+pub fn real_trace(name: &str) -> Option<PathBuf> {
+    std::env::var_os("COOPCACHE_TRACES").map(|_| real_trace_path(name))
+}
+
+/// [`bu_folder_path`], or `None` if `COOPCACHE_TRACES` is unset.
+#[allow(dead_code, reason = "its last callers are moving to `bu_folder_path`")]
+pub fn bu_folder() -> Option<PathBuf> {
+    std::env::var_os("COOPCACHE_TRACES").map(|_| bu_folder_path())
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{column, runs, ten_requests};
-use crate::support::{Sandbox, bu_folder, quoted, real_trace};
+use crate::support::{Sandbox, bu_folder_path, quoted, real_trace_path};
 
 type Row = BTreeMap<String, String>;
 
@@ -17,10 +17,9 @@ const COUNTS: [&str; 6] = [
 ];
 
 #[test]
+#[ignore = "needs the real traces: set COOPCACHE_TRACES"]
 fn every_expected_row_of_the_real_traces_comes_out_exactly() {
-    let Some(expected) = real_trace("expected.csv") else {
-        return;
-    };
+    let expected = real_trace_path("expected.csv");
     let rows = csv::Reader::from_path(expected).unwrap().into_deserialize();
     let rows: Vec<Row> = rows.map(Result::unwrap).collect();
     assert!(!rows.is_empty());
@@ -34,10 +33,9 @@ fn every_expected_row_of_the_real_traces_comes_out_exactly() {
     }
     for ((trace, peers, warmup), rows) in sweeps {
         let path = match trace.as_str() {
-            "bu-1995" => bu_folder(),
-            name => real_trace(&format!("{name}.log.gz")),
-        }
-        .unwrap();
+            "bu-1995" => bu_folder_path(),
+            name => real_trace_path(&format!("{name}.log.gz")),
+        };
         let all = |key: &str| {
             let values: BTreeSet<_> = rows.iter().map(|row| row[key].as_str()).collect();
             values.into_iter().collect::<Vec<_>>().join(",")

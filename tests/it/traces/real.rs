@@ -1,19 +1,18 @@
-//! The counts of the real traces, which an independent model gave.
+//! Checks the statistics of the real traces against counts from an independent model.
 
 use super::counts;
-use crate::support::{Sandbox, bu_folder, quoted, real_trace};
+use crate::support::{Sandbox, bu_folder_path, quoted, real_trace_path};
 
 #[test]
+#[ignore = "needs the real traces: set COOPCACHE_TRACES"]
 fn the_bu_archive_and_its_folder_give_the_known_counts_and_the_same_trace() {
-    let (Some(archive), Some(folder)) = (real_trace("bu-1995.tar.xz"), bu_folder()) else {
-        return;
-    };
+    let (archive, folder) = (real_trace_path("bu-1995.tar.xz"), bu_folder_path());
     let sandbox = Sandbox::new();
-    let (_, said) = sandbox.exits(
+    let (_, stderr) = sandbox.exits(
         0,
         &format!("trace convert {} --out a.cct", quoted(&archive)),
     );
-    assert!(said.contains("kept 278,442 of 1,143,839 records") && !said.contains("malformed"));
+    assert!(stderr.contains("kept 278,442 of 1,143,839 records") && !stderr.contains("malformed"));
     sandbox.ok(&format!("trace convert {} --out b.cct", quoted(&folder)));
     let [a, b] = ["a.cct", "b.cct"].map(|name| std::fs::read(sandbox.path(name)).unwrap());
     assert!(a == b);
@@ -25,8 +24,9 @@ fn the_bu_archive_and_its_folder_give_the_known_counts_and_the_same_trace() {
 }
 
 #[test]
-fn room_272_has_the_figures_of_sulaiman_and_others() {
-    let Some(folder) = bu_folder() else { return };
+#[ignore = "needs the real traces: set COOPCACHE_TRACES"]
+fn room_272_has_as_many_records_as_sulaiman_et_al_report() {
+    let folder = bu_folder_path();
     let stats = Sandbox::new().json(&format!(
         "trace stats {}",
         quoted(&folder.join("condensed/272"))
@@ -35,10 +35,9 @@ fn room_272_has_the_figures_of_sulaiman_and_others() {
 }
 
 #[test]
+#[ignore = "needs the real traces: set COOPCACHE_TRACES"]
 fn the_nasa_log_gives_the_known_counts() {
-    let Some(log) = real_trace("nasa-1995-08-01.log.gz") else {
-        return;
-    };
+    let log = real_trace_path("nasa-1995-08-01.log.gz");
     let stats = Sandbox::new().json(&format!("trace stats {}", quoted(&log)));
     assert_eq!(stats["records"], 20_000);
     assert_eq!(
