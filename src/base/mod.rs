@@ -3,6 +3,7 @@
 pub(crate) mod error;
 pub(crate) mod file;
 pub(crate) mod ids;
+pub(crate) mod json;
 pub(crate) mod memory;
 pub(crate) mod names;
 pub(crate) mod prefetch;

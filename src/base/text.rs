@@ -2,21 +2,27 @@
 
 use std::borrow::Cow;
 
-/// Escapes what a terminal would obey instead of showing: control and direction characters.
+/// Whether a terminal would act on the character instead of showing it: a control character, or
+/// one that changes the direction of the text.
+pub(super) fn is_control_or_direction(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Replaces control and direction characters with escape sequences such as `\n`, so that the text
+/// is safe to print.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let obeyed =
-        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(obeyed) {
+    if !text.contains(is_control_or_direction) {
         return text.into();
     }
-    let shown = |c: char| {
-        if obeyed(c) {
-            c.escape_default().to_string()
+    let mut escaped = String::new();
+    for character in text.chars() {
+        if is_control_or_direction(character) {
+            escaped.extend(character.escape_default());
         } else {
-            c.to_string()
+            escaped.push(character);
         }
-    };
-    text.chars().map(shown).collect::<String>().into()
+    }
+    escaped.into()
 }
 
 /// Keeps a spreadsheet from running a CSV text cell as a formula, by a leading apostrophe.
@@ -48,6 +54,12 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
         grouped(count),
         if count == 1 { "" } else { "s" }
     )
+}
+
+/// Formats a ratio as a percentage with two decimals: 0.415 gives `41.50%`.
+#[allow(dead_code)]
+pub(crate) fn percent(ratio: f64) -> String {
+    format!("{:.2}%", ratio * 100.0)
 }
 
 /// Lays out a table for a terminal. The first `text_columns` align left and the rest right.
