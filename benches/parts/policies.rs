@@ -4,7 +4,7 @@
 use std::sync::OnceLock;
 
 use coopcache::Bytes;
-use coopcache::cache::{Cache, Registry, Requests, Setup};
+use coopcache::cache::{Cache, CacheConfig, Registry, Requests};
 use coopcache::trace::{GeneratorSettings, Trace, generate};
 use divan::Bencher;
 
@@ -35,8 +35,8 @@ fn entries<const ENTRIES: usize>(bencher: Bencher, policy: &str) {
     static TRACES: [OnceLock<Trace>; 2] = [OnceLock::new(), OnceLock::new()];
     let trace = TRACES[usize::from(ENTRIES > 10_000)].get_or_init(|| workload(ENTRIES));
     let spec = Registry::default().policy(policy).unwrap();
-    let setup = Setup::new(Bytes(ENTRIES as u64 * MEAN_SIZE));
-    let mut cache = Cache::dense(&spec, setup, trace.sizes().len());
+    let config = CacheConfig::new(Bytes(ENTRIES as u64 * MEAN_SIZE));
+    let mut cache = Cache::dense(&spec, config, trace.sizes().len());
     let requests = Requests::new(trace);
     let mut positions = 0..trace.len();
     let mut serve = |count: usize| {
@@ -50,7 +50,7 @@ fn entries<const ENTRIES: usize>(bencher: Bencher, policy: &str) {
     };
     let used = serve(3 * ENTRIES);
     assert!(
-        used.0 > setup.capacity().0 / 100 * 99,
+        used.0 > config.capacity().0 / 100 * 99,
         "the cache is not full"
     );
     bencher.counter(BATCH).bench_local(|| serve(BATCH));

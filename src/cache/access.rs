@@ -1,41 +1,43 @@
-//! What a policy may know of the request in hand.
+//! Requests as a policy sees them.
+
+use std::sync::OnceLock;
+
+use hashbrown::HashMap;
 
 use crate::base::ids::PeerId;
 use crate::base::score::Score;
 use crate::trace::Trace;
 use crate::{Bytes, ClientId, FolderId, HostId, ObjectId, Span, Time};
 
-/// The position that stands for "no later request".
+/// The position that means "there is no later request".
 pub(super) const NEVER: u32 = u32::MAX;
 
-/// A trace as caches see it: one [`Access`] a request.
+/// A view of a trace that gives an [`Access`] for each request.
 #[derive(Debug)]
 pub struct Requests<'a> {
     trace: &'a Trace,
-    objects: &'a [ObjectId],
-    sizes: &'a [Bytes],
     scores: Option<&'a [Score]>,
     warmup: usize,
-    history: Option<&'a [PeerId]>,
-    next: std::sync::OnceLock<Vec<u32>>,
+    /// The peer of each request, if offline policies look ahead only at their own peer.
+    peers: Option<&'a [PeerId]>,
+    /// For each request, the position of the next request for the same object at the same peer.
+    next_at_peer: OnceLock<Vec<u32>>,
 }
 
 impl<'a> Requests<'a> {
-    /// The requests of `trace`, all of class 0.
+    /// Creates a view of `trace` without a classifier, so every request has class 0.
     pub fn new(trace: &'a Trace) -> Self {
         Self {
             trace,
-            objects: trace.objects(),
-            sizes: trace.sizes(),
             scores: None,
             warmup: 0,
-            history: None,
-            next: std::sync::OnceLock::new(),
+            peers: None,
+            next_at_peer: OnceLock::new(),
         }
     }
 
-    /// Adds a classifier's verdicts, one a request. Those of the first `warmup` are blank.
-    pub(crate) fn scored(self, scores: Option<&'a [Score]>, warmup: usize) -> Self {
+    /// Adds a classifier's score for each request. The first `warmup` scores must be the default.
+    pub(crate) fn with_scores(self, scores: Option<&'a [Score]>, warmup: usize) -> Self {
         Self {
             scores,
             warmup,
@@ -43,47 +45,55 @@ impl<'a> Requests<'a> {
         }
     }
 
-    /// Names each request's peer, for peers that serve their own clients only: an offline
-    /// reference then looks ahead to the object's next request at the same peer.
-    pub(crate) fn apart(self, history: Option<&'a [PeerId]>) -> Self {
-        Self { history, ..self }
+    /// Adds the peer of each request, for peers that do not cooperate. An offline policy then
+    /// looks ahead to the object's next request at the same peer, instead of at any peer.
+    pub(crate) fn with_lookahead_per_peer(self, peers: Option<&'a [PeerId]>) -> Self {
+        Self { peers, ..self }
     }
 
-    /// The request at `position`, counted from 0.
+    /// Returns the request at `position`, counted from 0.
     ///
     /// # Panics
     /// If the trace has no such request.
     #[inline]
     pub fn at(&self, position: usize) -> Access<'_> {
-        Access {
-            requests: self,
-            position,
-            object: self.objects[position],
-            now: None,
-        }
+        let object = self.trace.objects()[position];
+        let size = self.trace.sizes()[object.index()];
+        self.access(position, object, size, self.trace.times()[position])
     }
 
-    /// The request at `position`, which is for `object`, as it reaches a cache at `now`.
+    /// Returns an access to `object` that reaches a cache at `now`, on behalf of the request at
+    /// `position`.
+    ///
+    /// `object` and `size` need not be those in the trace: a part of an object can have a key and
+    /// a size of its own. All other properties are those of the trace's request.
     #[inline]
-    pub(crate) fn reaching(&self, position: usize, object: ObjectId, now: Time) -> Access<'_> {
-        debug_assert_eq!(object, self.objects[position]);
+    pub(crate) fn access(
+        &self,
+        position: usize,
+        object: ObjectId,
+        size: Bytes,
+        now: Time,
+    ) -> Access<'_> {
         Access {
             requests: self,
-            position,
+            position: position as u32,
             object,
-            now: Some(now),
+            size,
+            time: now,
         }
     }
 
     fn next_requests(&self) -> &[u32] {
-        let Some(peers) = self.history else {
+        let Some(peers) = self.peers else {
             return self.trace.next_requests();
         };
-        self.next.get_or_init(|| {
-            let mut latest = hashbrown::HashMap::new();
-            let mut next = vec![NEVER; self.objects.len()];
-            for (position, asked) in self.objects.iter().zip(peers).enumerate().rev() {
-                let later = latest.insert((*asked.0, *asked.1), position as u32);
+        self.next_at_peer.get_or_init(|| {
+            let objects = self.trace.objects();
+            let mut following = HashMap::new();
+            let mut next = vec![NEVER; objects.len()];
+            for (position, (object, peer)) in objects.iter().zip(peers).enumerate().rev() {
+                let later = following.insert((*object, *peer), position as u32);
                 next[position] = later.unwrap_or(NEVER);
             }
             next
@@ -91,96 +101,105 @@ impl<'a> Requests<'a> {
     }
 }
 
-/// One request. It tells nothing of later ones, and looks each field up only when asked.
+/// One request at one cache. It reveals nothing about later requests.
+///
+/// It carries the object, its size and the time. The other properties are looked up in the trace
+/// only when a policy asks for them.
 #[derive(Clone, Copy, Debug)]
 pub struct Access<'a> {
     requests: &'a Requests<'a>,
-    position: usize,
+    position: u32,
     object: ObjectId,
-    now: Option<Time>,
+    size: Bytes,
+    time: Time,
 }
 
 impl Access<'_> {
-    /// The object that is asked for.
+    /// The requested object.
     #[inline]
     pub fn object(&self) -> ObjectId {
         self.object
     }
 
-    /// The object's size. It is 0 only where cleaning was told to keep empty objects.
+    /// The object's size. It can be 0 only if cleaning was set to keep empty objects.
     #[inline]
     pub fn size(&self) -> Bytes {
-        self.requests.sizes[self.object.index()]
+        self.size
     }
 
-    /// The moment at which the request reaches the cache. It never runs back.
+    /// The time at which the request reaches the cache. It never decreases between requests.
     #[inline]
     pub fn time(&self) -> Time {
-        self.now
-            .unwrap_or_else(|| self.requests.trace.times()[self.position])
+        self.time
     }
 
-    /// Who asks, where the trace tells.
+    /// The client that made the request, if the trace has clients.
     #[inline]
     pub fn client(&self) -> Option<ClientId> {
-        Some(self.requests.trace.clients()?[self.position])
+        Some(self.requests.trace.clients()?[self.position as usize])
     }
 
-    /// The object's server, where objects are URLs.
+    /// The object's server, if the trace's objects are URLs.
     #[inline]
     pub fn host(&self) -> Option<HostId> {
-        Some(self.requests.trace.hosts()?[self.object.index()])
+        Some(self.requests.trace.hosts()?[self.object_in_trace().index()])
     }
 
-    /// The object's folder, where objects are URLs.
+    /// The object's folder, if the trace's objects are URLs.
     #[inline]
     pub fn folder(&self) -> Option<FolderId> {
-        Some(self.requests.trace.folders()?[self.object.index()])
+        Some(self.requests.trace.folders()?[self.object_in_trace().index()])
     }
 
-    /// The time to fetch the object from the origin, where the trace tells.
+    /// The time that it takes to fetch the object from the origin, if the trace records it.
     #[inline]
     pub fn retrieval(&self) -> Option<Span> {
-        let seconds = self.requests.trace.retrievals()?[self.position];
+        let seconds = self.requests.trace.retrievals()?[self.position as usize];
         (!seconds.is_nan()).then(|| Span::from_secs_f64(seconds.into()))
     }
 
     /// Whether the classifier expects another request within its window (class 1).
-    /// False during the warm-up and without a classifier.
+    /// This is false during the warm-up and without a classifier.
     #[inline]
     pub fn class(&self) -> bool {
         self.score().class()
     }
 
-    /// The classifier's probability of class 1; 0 during the warm-up and without a classifier.
+    /// The classifier's probability of class 1.
+    /// This is 0 during the warm-up and without a classifier.
     #[inline]
     pub fn probability(&self) -> f64 {
         self.score().probability()
     }
 
-    /// Whether a classifier has judged this request: there is one, and the warm-up is over.
+    /// Whether the request has a score, which needs a classifier and the end of the warm-up.
     #[inline]
     pub fn is_scored(&self) -> bool {
-        self.requests.scores.is_some() && self.position >= self.requests.warmup
+        self.requests.scores.is_some() && self.position as usize >= self.requests.warmup
+    }
+
+    /// The request's position in the trace. With delays, requests reach a cache out of order.
+    #[inline]
+    pub(super) fn position(&self) -> u32 {
+        self.position
+    }
+
+    /// Returns the position of the next request for the object that was requested at `position`,
+    /// or [`NEVER`]. This reads the future, so only offline policies may call it.
+    #[inline]
+    pub(super) fn request_after(&self, position: u32) -> u32 {
+        self.requests.next_requests()[position as usize]
+    }
+
+    #[inline]
+    fn object_in_trace(&self) -> ObjectId {
+        self.requests.trace.objects()[self.position as usize]
     }
 
     #[inline]
     fn score(&self) -> Score {
         self.requests
             .scores
-            .map_or_else(Score::default, |scores| scores[self.position])
-    }
-
-    /// The request's place in the trace. With delays, requests reach a cache out of this order.
-    #[inline]
-    pub(super) fn position(&self) -> u32 {
-        self.position as u32
-    }
-
-    /// The future, for offline references alone: where the object that was asked for at
-    /// `position` is asked for next, or [`NEVER`].
-    #[inline]
-    pub(super) fn request_after(&self, position: u32) -> u32 {
-        self.requests.next_requests()[position as usize]
+            .map_or_else(Score::default, |scores| scores[self.position as usize])
     }
 }

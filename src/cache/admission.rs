@@ -1,93 +1,74 @@
-//! Admission in front of any policy: a size limit, a number of requests, a classifier's verdict.
+//! The checks that an object must pass before the policy sees it.
 //!
-//! The last is the "cache or not" of Sulaiman et al. (2011), who train the classifier but put it
-//! before no cache. Here class 0 means "do not store". The warm-up has no verdicts, so it admits
-//! all and fills the cache as for any other policy.
+//! Any policy can be given a size limit, a minimum number of requests, or admission by class. The
+//! last is the "cache or not" decision of Sulaiman et al. (2011), who train the classifier but do
+//! not connect it to a cache. Here class 0 means "do not store". Requests in the warm-up have no
+//! class, so they are all admitted and fill the cache as they would under any other policy.
 
 use hashbrown::HashMap;
 
-use super::shelf::Storing;
-use super::{Access, Policy, Slot};
+use super::access::Access;
+use super::entries::{EntryTable, Stored};
 use crate::{Bytes, ObjectId};
 
-/// What an object must pass to be offered to the policy.
+/// The admission parameters that every policy takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Gate {
+pub(super) struct AdmissionRules {
     pub(super) max_size: Option<Bytes>,
     pub(super) min_requests: u32,
     pub(super) by_class: bool,
 }
 
-impl Gate {
-    pub(super) fn before(self, policy: Box<dyn Storing>) -> Box<dyn Storing> {
-        if self.max_size.is_none() && self.min_requests == 1 && !self.by_class {
-            return policy;
-        }
-        Box::new(Gated {
-            gate: self,
-            offers: HashMap::new(),
-            policy,
+/// One cache's admission rules, with the state that they need.
+#[derive(Debug)]
+pub(super) struct AdmissionFilter {
+    rules: AdmissionRules,
+    /// How often each object was offered to the cache. It stays empty if `min_requests` is 1.
+    misses: HashMap<ObjectId, u32>,
+}
+
+impl AdmissionFilter {
+    /// Returns `None` if the rules admit every object.
+    pub(super) fn new(rules: AdmissionRules) -> Option<Box<Self>> {
+        let can_decline = rules.max_size.is_some() || rules.min_requests > 1 || rules.by_class;
+        can_decline.then(|| {
+            let misses = HashMap::new();
+            Box::new(Self { rules, misses })
         })
     }
-}
 
-struct Gated {
-    gate: Gate,
-    offers: HashMap<ObjectId, u32>,
-    policy: Box<dyn Storing>,
-}
-
-impl Gated {
-    fn asked_often_enough(&mut self, object: ObjectId) -> bool {
-        self.gate.min_requests == 1 || {
-            let offers = self.offers.entry(object).or_default();
-            *offers = offers.saturating_add(1);
-            *offers >= self.gate.min_requests
-        }
-    }
-}
-
-impl Policy for Gated {
+    #[inline(never)]
     fn admit(&mut self, access: &Access) -> bool {
-        self.gate.max_size.is_none_or(|most| access.size() <= most)
-            && self.asked_often_enough(access.object())
-            && (!self.gate.by_class || access.class() || !access.is_scored())
-            && self.policy.admit(access)
+        if self.rules.max_size.is_some_and(|max| access.size() > max) {
+            return false;
+        }
+        if self.rules.min_requests > 1 {
+            let misses = self.misses.entry(access.object()).or_default();
+            *misses = misses.saturating_add(1);
+            if *misses < self.rules.min_requests {
+                return false;
+            }
+        }
+        !self.rules.by_class || access.class() || !access.is_scored()
     }
+}
 
-    fn insert(&mut self, slot: Slot, access: &Access) {
-        self.policy.insert(slot, access);
-    }
-
-    fn hit(&mut self, slot: Slot, access: &Access) {
-        self.policy.hit(slot, access);
-    }
-
-    fn evict(&mut self, access: &Access) -> Slot {
-        self.policy.evict(access)
-    }
-
-    fn remove(&mut self, slot: Slot) {
-        self.policy.remove(slot);
-    }
-
-    fn inserts_first(&self) -> bool {
-        self.policy.inserts_first()
-    }
-
-    fn changed_evictions(&self) -> u64 {
-        self.policy.changed_evictions()
-    }
-
-    fn held(&self) -> Option<usize> {
-        self.policy.held()
-    }
-
-    fn as_adaptive(&mut self) -> Option<&mut super::adaptive::Adaptive> {
-        self.policy.as_adaptive()
-    }
-
-    fn scout(&mut self) -> Option<Slot> {
-        self.policy.scout()
+/// Makes the checks that come before the policy's own. If the object fails one, this counts the
+/// failure and returns the result of the store. It returns `None` if the policy is to decide.
+#[inline(always)]
+pub(super) fn reject_before_policy(
+    entries: &mut EntryTable,
+    filter: Option<&mut AdmissionFilter>,
+    access: &Access,
+) -> Option<Stored> {
+    if access.size().0 > entries.capacity {
+        entries.counters.too_large += 1;
+        Some(Stored::TooLarge)
+    } else if entries.index.get(access.object()).is_some() {
+        Some(Stored::AlreadyHeld)
+    } else if filter.is_some_and(|filter| !filter.admit(access)) {
+        Some(entries.decline())
+    } else {
+        None
     }
 }

@@ -1,33 +1,122 @@
-//! From an object to its slot.
+//! The index from an object to its slot, in three memory layouts that give the same answers.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use hashbrown::HashMap;
 
-use super::Slot;
+use super::slot::Slot;
 use crate::ObjectId;
 use crate::base::ids::PeerId;
 use crate::base::prefetch::prefetch_at;
 
+/// A map from objects to slots.
 #[derive(Debug)]
-pub(super) enum Index {
-    /// A cell for every object of the trace. The bits say which cells count; they are few enough
-    /// to stay in the processor's cache, so a miss and an eviction wait for no memory.
+pub(super) enum ObjectIndex {
+    /// An array with a cell for every object of the trace, and a bitmap of the cells in use. The
+    /// bitmap is small enough to stay in the processor's cache, so a miss or an eviction does not
+    /// wait for memory.
     Dense {
-        held: Box<[u64]>,
-        cells: Box<[u32]>,
+        present: Box<[u64]>,
+        slots: Box<[u32]>,
     },
-    /// Only the objects held, since a ring cannot afford a cell a peer and object.
-    Hashed(Hashed),
-    Shared(Tenant),
+    /// A hash table of the cached objects, for runs with too many peers to give each an array.
+    Hashed(HashIndex),
+    /// One peer's part of a [`SharedIndex`].
+    Shared(SharedIndexPart),
 }
 
-/// Its methods are not inlined, since the loop that stores an object is compiled for each policy.
-#[derive(Debug, Default)]
-pub(super) struct Hashed(HashMap<ObjectId, Slot>);
+impl ObjectIndex {
+    pub(super) fn dense(objects: usize) -> Self {
+        Self::Dense {
+            present: vec![0; objects.div_ceil(64)].into(),
+            slots: vec![0; objects].into(),
+        }
+    }
 
-impl Hashed {
+    pub(super) fn hashed() -> Self {
+        Self::Hashed(HashIndex::default())
+    }
+
+    pub(super) fn shared(shared: &SharedIndex, peer: PeerId) -> Self {
+        Self::Shared(SharedIndexPart {
+            shared: shared.clone(),
+            peer,
+            len: 0,
+            overflow: None,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, object: ObjectId) -> Option<Slot> {
+        match self {
+            Self::Dense { present, slots } => {
+                let (word, mask) = word_and_mask(object);
+                (present[word] & mask != 0).then(|| Slot(slots[object.index()]))
+            }
+            Self::Hashed(map) => map.get(object),
+            Self::Shared(part) => part.get(object),
+        }
+    }
+
+    #[inline]
+    pub(super) fn insert(&mut self, object: ObjectId, slot: Slot) {
+        match self {
+            Self::Dense { present, slots } => {
+                let (word, mask) = word_and_mask(object);
+                present[word] |= mask;
+                slots[object.index()] = slot.0;
+            }
+            Self::Hashed(map) => map.insert(object, slot),
+            Self::Shared(part) => part.insert(object, slot),
+        }
+    }
+
+    /// Removes an object, which must be in the index.
+    #[inline]
+    pub(super) fn remove(&mut self, object: ObjectId) {
+        match self {
+            Self::Dense { present, .. } => {
+                let (word, mask) = word_and_mask(object);
+                present[word] &= !mask;
+            }
+            Self::Hashed(map) => map.remove(object),
+            Self::Shared(part) => part.remove(object),
+        }
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, object: ObjectId) {
+        if let Self::Dense { present, slots } = self {
+            let (word, _) = word_and_mask(object);
+            prefetch_at(present, word);
+            prefetch_at(slots, object.index());
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Dense { present, .. } => {
+                present.iter().map(|word| word.count_ones() as usize).sum()
+            }
+            Self::Hashed(map) => map.0.len(),
+            Self::Shared(part) => part.len as usize,
+        }
+    }
+}
+
+/// Locates the object's bit in a bitmap.
+#[inline]
+fn word_and_mask(object: ObjectId) -> (usize, u64) {
+    (object.index() / 64, 1 << (object.index() % 64))
+}
+
+/// A hash table whose methods are never inlined. The loop that stores an object is compiled once
+/// for each policy, and would otherwise contain a copy of them each time.
+#[derive(Debug, Default)]
+pub(super) struct HashIndex(HashMap<ObjectId, Slot>);
+
+impl HashIndex {
     #[inline(never)]
     fn get(&self, object: ObjectId) -> Option<Slot> {
         self.0.get(&object).copied()
@@ -44,32 +133,26 @@ impl Hashed {
     }
 }
 
-/// One table for the indexes of all caches of a ring: a cell for each object, which the first
-/// cache to store the object takes. It is a layout in memory and no directory, as each cache still
-/// answers for itself alone. Unlike a hash table for each peer, it can be prefetched by the object.
+/// One array that holds the indexes of all caches of a ring. Each object has one cell, which
+/// belongs to the first cache that stores the object.
+///
+/// This is only a memory layout and not a directory, because each cache still answers only for
+/// its own objects. Unlike a hash table for each peer, it can be prefetched from the object alone.
 #[derive(Clone, Debug)]
 pub(crate) struct SharedIndex {
-    /// The peer plus one in the high half, and its slot in the low; or 0. They are atomic only so
-    /// that a cache can be sent to another thread.
+    /// A cell is 0 if it is free. Otherwise its high half is the peer plus one, and its low half
+    /// is the slot. The cells are atomic only so that a cache can be sent to another thread.
     cells: Arc<[AtomicU64]>,
 }
 
 impl SharedIndex {
+    /// Creates an empty index for the objects numbered below `objects`.
     pub(crate) fn new(objects: usize) -> Self {
         let cells = (0..objects).map(|_| AtomicU64::new(0)).collect();
         Self { cells }
     }
 
-    pub(super) fn of(&self, peer: PeerId) -> Index {
-        Index::Shared(Tenant {
-            shared: self.clone(),
-            peer,
-            len: 0,
-            copies: None,
-        })
-    }
-
-    /// The peer that has the object's cell, and the object's slot there.
+    /// Returns the peer that owns the object's cell, and the object's slot at that peer.
     #[inline]
     pub(super) fn get(&self, object: ObjectId) -> Option<(PeerId, Slot)> {
         let cell = self.cells[object.index()].load(Relaxed);
@@ -78,9 +161,14 @@ impl SharedIndex {
     }
 
     #[inline]
-    fn set(&self, object: ObjectId, place: Option<(PeerId, Slot)>) {
-        let cell = |(peer, slot): (PeerId, Slot)| u64::from(peer.0 + 1) << 32 | u64::from(slot.0);
-        self.cells[object.index()].store(place.map_or(0, cell), Relaxed);
+    fn set(&self, object: ObjectId, peer: PeerId, slot: Slot) {
+        let cell = u64::from(peer.0 + 1) << 32 | u64::from(slot.0);
+        self.cells[object.index()].store(cell, Relaxed);
+    }
+
+    #[inline]
+    fn clear(&self, object: ObjectId) {
+        self.cells[object.index()].store(0, Relaxed);
     }
 
     #[inline]
@@ -91,20 +179,20 @@ impl SharedIndex {
 
 /// One cache's part of a [`SharedIndex`].
 #[derive(Debug)]
-pub(super) struct Tenant {
+pub(super) struct SharedIndexPart {
     shared: SharedIndex,
     peer: PeerId,
     len: u32,
-    /// The objects whose cell another peer had when they were stored.
-    copies: Option<Box<Hashed>>,
+    /// The objects whose cell belonged to another peer when this cache stored them.
+    overflow: Option<Box<HashIndex>>,
 }
 
-impl Tenant {
+impl SharedIndexPart {
     #[inline(always)]
     fn get(&self, object: ObjectId) -> Option<Slot> {
         match self.shared.get(object) {
             Some((peer, slot)) if peer == self.peer => Some(slot),
-            _ => self.copies.as_ref()?.get(object),
+            _ => self.overflow.as_ref()?.get(object),
         }
     }
 
@@ -112,89 +200,17 @@ impl Tenant {
     fn insert(&mut self, object: ObjectId, slot: Slot) {
         self.len += 1;
         match self.shared.get(object) {
-            None => self.shared.set(object, Some((self.peer, slot))),
-            Some(_) => self.copies.get_or_insert_default().insert(object, slot),
+            None => self.shared.set(object, self.peer, slot),
+            Some(_) => self.overflow.get_or_insert_default().insert(object, slot),
         }
     }
 
-    /// The object is held.
     #[inline(never)]
     fn remove(&mut self, object: ObjectId) {
         self.len -= 1;
-        let copy = self.copies.as_mut().and_then(|it| it.0.remove(&object));
-        if copy.is_none() {
-            self.shared.set(object, None);
-        }
-    }
-}
-
-#[inline]
-fn bit(object: ObjectId) -> (usize, u64) {
-    (object.index() / 64, 1 << (object.index() % 64))
-}
-
-impl Index {
-    /// Dense if it is given the number of the trace's objects.
-    pub(super) fn new(objects: Option<usize>) -> Self {
-        objects.map_or_else(
-            || Self::Hashed(Hashed::default()),
-            |objects| Self::Dense {
-                held: vec![0; objects.div_ceil(64)].into(),
-                cells: vec![0; objects].into(),
-            },
-        )
-    }
-
-    #[inline(always)]
-    pub(super) fn get(&self, object: ObjectId) -> Option<Slot> {
-        match self {
-            Self::Dense { held, cells } => {
-                let (word, mask) = bit(object);
-                (held[word] & mask != 0).then(|| Slot(cells[object.index()]))
-            }
-            Self::Hashed(map) => map.get(object),
-            Self::Shared(tenant) => tenant.get(object),
-        }
-    }
-
-    #[inline]
-    pub(super) fn insert(&mut self, object: ObjectId, slot: Slot) {
-        match self {
-            Self::Dense { held, cells } => {
-                let (word, mask) = bit(object);
-                held[word] |= mask;
-                cells[object.index()] = slot.0;
-            }
-            Self::Hashed(map) => map.insert(object, slot),
-            Self::Shared(tenant) => tenant.insert(object, slot),
-        }
-    }
-
-    #[inline]
-    pub(super) fn remove(&mut self, object: ObjectId) {
-        match self {
-            Self::Dense { held, .. } => {
-                let (word, mask) = bit(object);
-                held[word] &= !mask;
-            }
-            Self::Hashed(map) => map.remove(object),
-            Self::Shared(tenant) => tenant.remove(object),
-        }
-    }
-
-    #[inline]
-    pub(super) fn prefetch(&self, object: ObjectId) {
-        if let Self::Dense { held, cells } = self {
-            prefetch_at(held, bit(object).0);
-            prefetch_at(cells, object.index());
-        }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        match self {
-            Self::Dense { held, .. } => held.iter().map(|it| it.count_ones() as usize).sum(),
-            Self::Hashed(map) => map.0.len(),
-            Self::Shared(tenant) => tenant.len as usize,
+        let overflowed = self.overflow.as_mut().and_then(|map| map.0.remove(&object));
+        if overflowed.is_none() {
+            self.shared.clear(object);
         }
     }
 }

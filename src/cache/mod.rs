@@ -7,30 +7,37 @@
 mod access;
 mod adaptive;
 mod admission;
-mod ahead;
 mod catalog;
 mod classic;
+mod config;
+mod entries;
 mod greedy;
+mod hand_over;
+mod hooks;
 mod index;
 mod learned;
 mod modern;
 mod offline;
 mod order;
 mod policy;
-mod shelf;
+mod prefetch;
+mod slot;
 mod store;
 mod structures;
 
+pub use crate::deprecated::cache::*;
 pub use access::{Access, Requests};
-pub(crate) use adaptive::{History, Quote, Trader};
-pub(crate) use ahead::Ahead;
 pub(crate) use catalog::Parameter;
 pub use catalog::{Builder, Options, PolicySpec, Registry};
+pub use config::CacheConfig;
+pub(crate) use entries::CacheCounters;
+pub use entries::Stored;
+pub(crate) use hand_over::{Acquisition, HandOverCache, ObjectRecord, Quote, Released};
 pub(crate) use index::SharedIndex;
-pub use policy::{Policy, Setup, Slot};
-pub(crate) use store::Counts;
-pub use store::{Cache, Stored};
-pub use structures::SlotTable;
+pub use policy::Policy;
+pub(crate) use prefetch::Prefetcher;
+pub use slot::{Slot, SlotTable};
+pub use store::Cache;
 
 #[cfg(test)]
 mod tests;

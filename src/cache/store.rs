@@ -1,42 +1,23 @@
-//! The cache itself: its books and its policy.
+//! The cache itself, which joins an entry table, an admission filter and a policy.
 
-use super::shelf::{Shelf, Storing};
-use super::{Access, PolicySpec, Setup, SharedIndex};
+use std::fmt;
+
+use super::access::Access;
+use super::admission::{AdmissionFilter, reject_before_policy};
+use super::catalog::PolicySpec;
+use super::config::CacheConfig;
+use super::entries::{CacheCounters, EntryTable, Stored};
+use super::hand_over::{HandOverCache, QuoteTable};
+use super::hooks::DynPolicy;
+use super::index::{ObjectIndex, SharedIndex};
 use crate::base::ids::PeerId;
 use crate::{Bytes, Error, ObjectId, Result};
 
-/// What became of an object that was offered to a cache.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stored {
-    /// It is in the cache now.
-    Kept,
-    /// It was there before, and nothing changed.
-    AlreadyHeld,
-    /// It is larger than the cache. Nothing was evicted.
-    TooLarge,
-    /// The policy did not admit it, or chose it as a victim (perhaps after others).
-    Declined,
-}
-
-/// What a cache has done since it was built.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Counts {
-    /// Objects that left to make room. A newcomer that is its own victim is not among them.
-    pub(crate) evictions: u64,
-    /// Victims that would have been others without the classifier.
-    pub(crate) changed_evictions: u64,
-    /// Offers that ended in [`Stored::TooLarge`].
-    pub(crate) refused: u64,
-    /// Offers that ended in [`Stored::Declined`].
-    pub(crate) declined: u64,
-}
-
-/// Objects within a budget of bytes, under one [`Policy`](super::Policy). An empty one allocates
-/// next to nothing.
+/// A set of objects with a capacity in bytes, managed by one [`Policy`](super::Policy). An empty
+/// cache allocates very little.
 ///
 /// ```
-/// use coopcache::cache::{Cache, Registry, Requests, Setup};
+/// use coopcache::cache::{Cache, CacheConfig, Registry, Requests};
 /// use coopcache::trace::{GeneratorSettings, generate};
 ///
 /// let mut settings = GeneratorSettings::default();
@@ -45,7 +26,7 @@ pub(crate) struct Counts {
 /// let requests = Requests::new(&trace);
 ///
 /// let policy = Registry::default().policy("gdsf:cost=packets")?;
-/// let mut cache = Cache::new(&policy, Setup::new("4MiB".parse()?));
+/// let mut cache = Cache::new(&policy, CacheConfig::new("4MiB".parse()?));
 /// let mut hits = 0;
 /// for access in (0..trace.len()).map(|position| requests.at(position)) {
 ///     if cache.hit(&access) {
@@ -59,144 +40,128 @@ pub(crate) struct Counts {
 /// # Ok::<(), coopcache::Error>(())
 /// ```
 pub struct Cache {
-    pub(super) shelf: Shelf,
-    pub(super) policy: Box<dyn Storing>,
+    pub(super) entries: EntryTable,
+    pub(super) policy: Box<dyn DynPolicy>,
+    filter: Option<Box<AdmissionFilter>>,
+    quotes: QuoteTable,
     spec: PolicySpec,
 }
 
 impl Cache {
-    /// An empty cache whose memory grows with what it holds.
-    pub fn new(spec: &PolicySpec, setup: Setup) -> Self {
+    /// Creates an empty cache whose memory grows with its contents.
+    pub fn new(spec: &PolicySpec, config: CacheConfig) -> Self {
         Self {
-            shelf: Shelf::new(setup.capacity().0, setup.index()),
-            policy: spec.build(&setup),
+            entries: EntryTable::new(config.capacity(), config.new_index()),
+            policy: spec.build(&config),
+            filter: AdmissionFilter::new(spec.admission_rules()),
+            quotes: QuoteTable::default(),
             spec: spec.clone(),
         }
     }
 
-    /// A faster cache that takes four bytes for each of the trace's `objects`, and as many again
-    /// if its policy keeps ghosts: for a run with one cache, or a few.
-    pub fn dense(spec: &PolicySpec, setup: Setup, objects: usize) -> Self {
-        Self::new(spec, setup.dense(objects))
+    /// Creates a faster cache, for a run with one cache or a few. It takes four bytes for each of
+    /// the trace's `objects`, and four more if its policy keeps ghost lists.
+    pub fn dense(spec: &PolicySpec, config: CacheConfig, objects: usize) -> Self {
+        Self::new(spec, config.with_dense_index(objects))
     }
 
-    /// The cache of `peer`, in a ring in which few objects have several copies. No other cache
-    /// of that peer may hold anything in `index` meanwhile.
-    pub(crate) fn sharing(
+    /// Creates the cache of `peer`, for a ring in which few objects have several copies. While
+    /// this cache holds objects, no other cache of the same peer may hold any in `index`.
+    pub(crate) fn with_shared_index(
         spec: &PolicySpec,
-        setup: Setup,
+        config: CacheConfig,
         index: &SharedIndex,
         peer: PeerId,
     ) -> Self {
-        let mut cache = Self::new(spec, setup);
-        cache.shelf.index = index.of(peer);
+        let mut cache = Self::new(spec, config);
+        cache.entries.index = ObjectIndex::shared(index, peer);
         cache
     }
 
-    /// Whether the object is here. The policy does not learn of the question.
+    /// Whether the object is in the cache. This does not count as a request.
     #[inline]
     pub fn contains(&self, object: ObjectId) -> bool {
-        self.shelf.index.get(object).is_some()
+        self.entries.index.get(object).is_some()
     }
 
-    /// Serves the request if its object is here.
+    /// Reports a hit to the policy and returns true, if the requested object is in the cache.
     #[inline(always)]
     pub fn hit(&mut self, access: &Access) -> bool {
-        let Some(slot) = self.shelf.index.get(access.object()) else {
+        let Some(slot) = self.entries.index.get(access.object()) else {
             return false;
         };
         self.policy.hit(slot, access);
         true
     }
 
-    /// Offers the request's object, and calls `evicted` with each other object that leaves.
+    /// Offers the requested object to the cache, and calls `on_evict` with each other object that
+    /// is evicted.
     ///
     /// # Panics
-    /// If the policy names a victim that is not in the cache.
+    /// If the policy chooses a victim that is not in the cache.
     #[inline(always)]
-    pub fn store(&mut self, access: &Access, mut evicted: impl FnMut(ObjectId)) -> Stored {
-        if access.size() > self.capacity() {
-            self.shelf.counts.refused += 1;
-            Stored::TooLarge
-        } else if self.contains(access.object()) {
-            Stored::AlreadyHeld
-        } else {
-            self.policy.store(&mut self.shelf, access, &mut evicted)
+    pub fn store(&mut self, access: &Access, mut on_evict: impl FnMut(ObjectId)) -> Stored {
+        match reject_before_policy(&mut self.entries, self.filter.as_deref_mut(), access) {
+            Some(rejection) => rejection,
+            None => self.policy.store(&mut self.entries, access, &mut on_evict),
         }
     }
 
-    /// Takes the object out, if it is here. This is no eviction: the policy does not age by it.
+    /// Removes the object, and returns whether it was in the cache. A removal is not an eviction,
+    /// so it does not age the other objects.
     pub fn remove(&mut self, object: ObjectId) -> bool {
-        let Some(slot) = self.shelf.index.get(object) else {
+        let Some(slot) = self.entries.index.get(object) else {
             return false;
         };
         self.policy.remove(slot);
-        self.shelf.take(slot);
+        self.entries.remove(slot);
         true
     }
 
-    /// Its policy, if that deals with other peers.
-    pub(crate) fn trader(&mut self) -> Option<super::Trader<'_>> {
-        Some(self.policy.as_adaptive()?.trader())
+    /// Returns the cache's hand-over interface, if its policy can hand objects to other peers.
+    pub(crate) fn hand_over(&mut self) -> Option<HandOverCache<'_>> {
+        Some(HandOverCache {
+            policy: self.policy.as_hand_over()?,
+            entries: &mut self.entries,
+            filter: self.filter.as_deref_mut(),
+            quotes: &mut self.quotes,
+        })
     }
 
-    /// What such a policy knows of an object that is here.
-    pub(crate) fn history(&mut self, object: ObjectId) -> Option<super::History> {
-        let slot = self.shelf.index.get(object)?;
-        Some(self.policy.as_adaptive()?.history(slot))
-    }
-
-    /// The objects held, in an order that is the same in every run.
+    /// The cached objects, in an order that is the same in every run.
     pub fn objects(&self) -> impl Iterator<Item = ObjectId> {
-        self.shelf.contents().map(|(object, ..)| object)
+        self.entries.iter().map(|(object, ..)| object)
     }
 
-    /// The number of objects held.
+    /// The number of cached objects.
     pub(crate) fn len(&self) -> usize {
-        self.shelf.len as usize
+        self.entries.len as usize
     }
 
-    /// The bytes held.
+    /// The total size of the cached objects.
     pub fn used(&self) -> Bytes {
-        Bytes(self.shelf.used)
+        Bytes(self.entries.used)
     }
 
-    #[inline]
-    pub(crate) fn capacity(&self) -> Bytes {
-        Bytes(self.shelf.capacity)
-    }
-
-    pub(crate) fn counts(&self) -> Counts {
-        Counts {
+    pub(crate) fn counters(&self) -> CacheCounters {
+        CacheCounters {
             changed_evictions: self.policy.changed_evictions(),
-            ..self.shelf.counts
+            ..self.entries.counters
         }
     }
 
-    /// Tells the processor that `object` will be looked up soon. It changes no result.
+    /// Prefetches the index entry of an object that will be looked up soon.
     #[inline]
     pub(crate) fn prefetch(&self, object: ObjectId) {
-        self.shelf.index.prefetch(object);
+        self.entries.index.prefetch(object);
     }
 
-    /// Counts everything again, and fails if the cache's books or the policy's are wrong.
+    /// Recounts the cache's contents.
+    ///
+    /// # Errors
+    /// If the byte count, the index or the policy disagrees with the contents.
     pub fn audit(&self) -> Result<()> {
-        let Shelf {
-            index,
-            used,
-            capacity,
-            ..
-        } = &self.shelf;
-        let contents = || self.shelf.contents();
-        let bytes: u64 = contents().map(|(.., size)| size).sum();
-        let indexed = contents().all(|(object, slot, _)| index.get(object) == Some(slot));
-        let fault = if bytes != *used || bytes > *capacity {
-            format!("it holds {bytes} bytes, has counted {used} and has room for {capacity}")
-        } else if !indexed || index.len() != self.len() {
-            "its index does not match its objects".to_owned()
-        } else if let Some(count) = self.policy.held().filter(|count| *count != self.len()) {
-            format!("it holds {} objects, the policy {count}", self.len())
-        } else {
+        let Some(fault) = self.find_inconsistency() else {
             return Ok(());
         };
         let label = self.spec.label();
@@ -205,13 +170,33 @@ impl Cache {
                 .remedy("this is a bug in the policy or the cache; please report it"),
         )
     }
+
+    fn find_inconsistency(&self) -> Option<String> {
+        let entries = &self.entries;
+        let (used, capacity, len) = (entries.used, entries.capacity, self.len());
+        let bytes: u64 = entries.iter().map(|(.., size)| size).sum();
+        if bytes != used || bytes > capacity {
+            return Some(format!(
+                "it holds {bytes} bytes, has counted {used} and has room for {capacity}"
+            ));
+        }
+        let all_are_indexed = entries
+            .iter()
+            .all(|(object, slot, _)| entries.index.get(object) == Some(slot));
+        if !all_are_indexed || entries.index.len() != len {
+            return Some("its index does not match its objects".to_owned());
+        }
+        let in_policy = self.policy.held()?;
+        (in_policy != len)
+            .then(|| format!("it holds {len} objects, but its policy counts {in_policy}"))
+    }
 }
 
-impl std::fmt::Debug for Cache {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Debug for Cache {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Cache")
             .field("policy", &self.spec.label())
-            .field("capacity", &self.capacity())
+            .field("capacity", &Bytes(self.entries.capacity))
             .field("used", &self.used())
             .finish_non_exhaustive()
     }

@@ -4,7 +4,7 @@ use super::engine::Job;
 use super::{Measures, Run};
 use crate::base::ids::PeerId;
 use crate::base::prefetch::prefetch_at;
-use crate::cache::{Access, Cache, Counts, Requests, Setup, SharedIndex};
+use crate::cache::{Access, Cache, CacheConfig, CacheCounters, Requests, SharedIndex};
 use crate::{Bytes, ObjectId, Result, Share, Time};
 
 /// Whether each cache may have a cell for every object: there are few, and none is ever wiped.
@@ -46,6 +46,7 @@ struct Peer<'a> {
 
 pub(super) struct Peers<'a> {
     run: Run<'a>,
+    sizes: &'a [Bytes],
     peers: Vec<Peer<'a>>,
     /// Empty, or one a peer.
     private: Vec<Cache>,
@@ -54,7 +55,7 @@ pub(super) struct Peers<'a> {
     index: Option<SharedIndex>,
     present: u32,
     /// What caches that were emptied had done.
-    retired: Counts,
+    retired: CacheCounters,
     /// The number of present peers' caches that hold each object, for measuring false misses.
     copies: Option<Vec<u32>>,
 }
@@ -72,12 +73,13 @@ impl<'a> Peers<'a> {
         let objects = run.trace().sizes().len();
         let mut all = Self {
             run,
+            sizes: run.trace().sizes(),
             peers: Vec::with_capacity(run.peers() as usize),
             private: Vec::new(),
             private_share,
             index: (cooperate && !is_dense(&run)).then(|| SharedIndex::new(objects)),
             present: 0,
-            retired: Counts::default(),
+            retired: CacheCounters::default(),
             copies: counts_copies.then(|| vec![0; objects]),
         };
         for ((members, requests), group) in run.groups.iter().zip(requests).zip(0..) {
@@ -100,10 +102,10 @@ impl<'a> Peers<'a> {
     fn empty_caches(&self, peer: PeerId, group: u32) -> (Cache, Option<Cache>) {
         let (run, group) = (&self.run, &self.run.groups[group as usize]);
         let (policy, private) = (&group.policy, self.private_share.of(group.capacity.0));
-        let setup = |bytes| Setup::of_peer(peer, Bytes(bytes), run.window, run.seed);
+        let setup = |bytes| CacheConfig::for_peer(peer, Bytes(bytes), run.window, run.seed);
         let main = setup(group.capacity.0 - private);
         let main = match &self.index {
-            Some(index) => Cache::sharing(policy, main, index, peer),
+            Some(index) => Cache::with_shared_index(policy, main, index, peer),
             None if is_dense(run) => Cache::dense(policy, main, run.trace().sizes().len()),
             None => Cache::new(policy, main),
         };
@@ -163,7 +165,8 @@ impl<'a> Peers<'a> {
         let Peer {
             cache, requests, ..
         } = &mut self.peers[peer.index()];
-        let access = requests.reaching(job.position() as usize, job.object(), now);
+        let size = self.sizes[job.object().index()];
+        let access = requests.access(job.position() as usize, job.object(), size, now);
         match shelf {
             Shelf::Main => (cache, access),
             Shelf::Private => (&mut self.private[peer.index()], access),
@@ -223,15 +226,15 @@ impl<'a> Peers<'a> {
     }
 
     /// What all caches have done since the start.
-    pub(super) fn counts(&self) -> Counts {
+    pub(super) fn counts(&self) -> CacheCounters {
         let caches = self.all().flat_map(|peer| self.caches(peer));
         caches.fold(self.retired, add_counts)
     }
 
     /// Audits every cache, and measures what they hold and have done since `before`.
-    pub(super) fn measure(&self, before: Counts, measures: &mut Measures) -> Result<()> {
+    pub(super) fn measure(&self, before: CacheCounters, measures: &mut Measures) -> Result<()> {
         let after = self.counts();
-        measures.refused = after.refused + after.declined - before.refused - before.declined;
+        measures.refused = after.too_large + after.declined - before.too_large - before.declined;
         measures.evictions = after.evictions - before.evictions;
         measures.changed_evictions = after.changed_evictions - before.changed_evictions;
         let sizes = self.run.trace().sizes();
@@ -251,12 +254,6 @@ impl<'a> Peers<'a> {
     }
 }
 
-fn add_counts(sum: Counts, cache: &Cache) -> Counts {
-    let counts = cache.counts();
-    Counts {
-        evictions: sum.evictions + counts.evictions,
-        changed_evictions: sum.changed_evictions + counts.changed_evictions,
-        refused: sum.refused + counts.refused,
-        declined: sum.declined + counts.declined,
-    }
+fn add_counts(sum: CacheCounters, cache: &Cache) -> CacheCounters {
+    sum + cache.counters()
 }

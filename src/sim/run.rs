@@ -196,18 +196,16 @@ pub(crate) fn memory(run: &Run) -> u64 {
     let size = sizes.get(sizes.len() / 2).map_or(1, |size| size.0.max(1));
     let entries = (run.total_capacity().0 / size).min(requests.min(objects * peers));
     let nodes = peers * u64::from(ring.virtual_nodes) * u64::from(run.cooperation.has_ring());
-    let offline = run.groups.iter().filter(|it| it.policy.offline()).count() as u64;
-    // `adaptive` has tables of its own at each peer, and watches more objects than it holds.
-    let adaptive = run.groups.iter().filter(|it| it.policy.adaptive());
-    let adaptive: u64 = adaptive.map(|it| u64::from(it.peers)).sum();
-    let watched = (adaptive * 16_384 + adaptive.min(1) * 4 * entries).min(2 * requests);
+    let extra = |group: &Group| {
+        group
+            .policy
+            .extra_memory(group.peers.into(), entries, requests)
+    };
     peers * PER_PEER
-        + adaptive.min(2 * requests) * 8_000
-        + watched * 128
+        + run.groups.iter().map(extra).sum::<u64>()
         + nodes * (PER_NODE + 4 * u64::from(ring.successors))
         + entries * PER_ENTRY
         + objects * PER_OBJECT
-        + offline * requests * 16
 }
 
 /// Replays the trace. The run has passed [`check`].

@@ -42,6 +42,7 @@ pub(super) struct Features {
 impl Features {
     /// The place of the number of requests, after the first stage.
     pub(super) const COUNT_AT: usize = 1;
+    pub(super) const ENCODED_BYTES: usize = FEATURES + 1;
 
     #[inline]
     pub(super) fn new(stage: Stage, values: [f32; FEATURES]) -> Self {
@@ -67,12 +68,27 @@ impl Features {
     pub(super) fn stage(&self) -> Stage {
         self.stage
     }
+
+    #[inline]
+    pub(super) fn to_bytes(self) -> [u8; Self::ENCODED_BYTES] {
+        let mut bytes = [self.stage as u8; _];
+        bytes[..FEATURES].copy_from_slice(&self.values.to_le_bytes());
+        bytes
+    }
+
+    #[inline]
+    pub(super) fn from_bytes([values @ .., stage]: [u8; Self::ENCODED_BYTES]) -> Self {
+        Self {
+            values: u64::from_le_bytes(values),
+            stage: [Stage::First, Stage::Few, Stage::Many][usize::from(stage)],
+        }
+    }
 }
 
 /// All that is remembered of an object. In a ring, messages carry it from peer to peer.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(Rust, packed(4))]
-pub(crate) struct History {
+pub(super) struct History {
     pub(super) object: ObjectId,
     pub(super) size: u64,
     /// The tick of the last request, and that request's features.
@@ -85,11 +101,11 @@ pub(crate) struct History {
     /// Whether this is a peer's copy of an object that another peer served.
     pub(super) is_copy: bool,
     /// The ticks from the first request to the last.
-    span: f32,
-    mean_gap: f32,
-    client: u32,
+    pub(super) span: f32,
+    pub(super) mean_gap: f32,
+    pub(super) client: u32,
     /// A bit for each client, modulo 64.
-    clients: u64,
+    pub(super) clients: u64,
 }
 
 impl History {

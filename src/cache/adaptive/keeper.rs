@@ -7,7 +7,7 @@ use super::math::log2;
 use super::reviews::Reviews;
 use super::shelves::{LEVELS_A_DOUBLING, Level, Shelves, level_of};
 use crate::base::prefetch::prefetch;
-use crate::cache::{Access, Setup, Slot, SlotTable};
+use crate::cache::{Access, CacheConfig, Policy, Slot, SlotTable};
 
 /// An object is first reviewed after its size has gone this many times into the capacity, in
 /// ticks. So the objects that came lately and have had no review take about this part of it.
@@ -34,12 +34,12 @@ pub(super) struct Keeper {
 
 impl Keeper {
     #[cold]
-    pub(super) fn new(objective: Objective, setup: &Setup) -> Box<Self> {
-        let capacity = setup.capacity().0;
+    pub(super) fn new(objective: Objective, config: &CacheConfig) -> Box<Self> {
+        let capacity = config.capacity().0;
         Box::new(Self {
             objective,
             capacity,
-            learner: Learner::new(setup.seed()),
+            learner: Learner::new(config.seed()),
             shelves: Shelves::new(capacity),
             objects: SlotTable::default(),
             reviews: Reviews::default(),
@@ -125,7 +125,7 @@ impl Keeper {
     }
 
     #[inline]
-    pub(super) fn hit(&mut self, slot: Slot, access: &Access) {
+    fn record_hit(&mut self, slot: Slot, access: &Access) {
         self.prefetch(slot);
         self.advance(self.learner.now + 1);
         self.learner.observe(&mut self.objects[slot], access);
@@ -164,7 +164,7 @@ impl Keeper {
 
     /// Whether a newcomer beats all that would have to leave for it.
     #[inline]
-    pub(super) fn admit(&mut self, object: Watched, was_requested: bool) -> bool {
+    pub(super) fn try_admit(&mut self, object: Watched, was_requested: bool) -> bool {
         let history = &object.history;
         let (level, price) = (self.level(history), self.shelves.price(history.size));
         self.admitted = (object, level);
@@ -184,7 +184,7 @@ impl Keeper {
     }
 
     #[inline]
-    pub(super) fn insert(&mut self, slot: Slot) {
+    fn insert_admitted(&mut self, slot: Slot) {
         let (object, level) = self.admitted;
         let (bytes, since) = &mut self.inflow;
         *bytes += object.history.size as f32;
@@ -216,5 +216,40 @@ impl Keeper {
     #[inline]
     pub(super) fn bury(&mut self, object: Watched) {
         self.learner.bury(object, self.shelves.held());
+    }
+}
+
+impl Policy for Keeper {
+    #[inline]
+    fn admit(&mut self, access: &Access) -> bool {
+        let object = self.miss(access);
+        let is_admitted = self.try_admit(object, true);
+        if !is_admitted {
+            self.bury(object);
+        }
+        is_admitted
+    }
+
+    #[inline]
+    fn insert(&mut self, slot: Slot, _: &Access) {
+        self.insert_admitted(slot);
+    }
+
+    #[inline]
+    fn hit(&mut self, slot: Slot, access: &Access) {
+        self.record_hit(slot, access);
+    }
+
+    #[inline]
+    fn evict(&mut self, _: &Access) -> Slot {
+        let slot = self.victim();
+        self.remove(slot);
+        slot
+    }
+
+    #[inline]
+    fn remove(&mut self, slot: Slot) {
+        let object = self.take(slot);
+        self.bury(object);
     }
 }

@@ -5,11 +5,12 @@
 //! the [`learner`] fits while it runs to a sample of past requests ([`samples`]). The [`keeper`]
 //! values an object at each request and again whenever its age doubles, and files it by value
 //! ([`shelves`]). The cheapest leaves first, and a newcomer is stored only if it is worth more
-//! than all that it would push out. [`trade`] has what it does in a ring.
+//! than all that it would push out. [`hand_over`] has what it does in a ring.
 
 mod features;
 mod ghosts;
 mod groups;
+mod hand_over;
 mod hazard;
 mod keeper;
 mod learner;
@@ -17,19 +18,16 @@ mod math;
 mod reviews;
 mod samples;
 mod shelves;
-mod trade;
 
 #[cfg(test)]
 mod tests;
 
-use super::{Access, Builder, Options, Policy, Setup, Slot};
+use super::hand_over::HandOver;
+use super::hooks::PolicyHooks;
+use super::{Access, Builder, CacheConfig, Options, Policy, Slot};
 use crate::Result;
 use crate::base::names::choice;
-pub(crate) use features::History;
 use keeper::Keeper;
-use learner::Watched;
-use trade::Market;
-pub(crate) use trade::{Quote, Trader};
 
 choice! {
     /// The ratio that is to be raised.
@@ -40,106 +38,84 @@ choice! {
 }
 
 pub(super) fn configure(options: &mut Options) -> Result<Builder> {
-    options.adaptive();
     let summary = "the ratio to raise: hits or bytes";
-    Ok(builder(options.get(
-        "objective",
-        Objective::Hits,
-        summary,
-    )?))
+    let objective = options.get("objective", Objective::Hits, summary)?;
+    Ok(configure_for(objective, options))
 }
 
 pub(super) fn configure_bytes(options: &mut Options) -> Result<Builder> {
-    options.adaptive();
-    Ok(builder(Objective::Bytes))
+    Ok(configure_for(Objective::Bytes, options))
 }
 
-fn builder(objective: Objective) -> Builder {
-    Builder::new(move |setup| Adaptive {
+fn configure_for(objective: Objective, options: &mut Options) -> Builder {
+    options.declare_hand_over();
+    options.declare_extra_memory(estimate_memory);
+    Builder::with_hooks(move |config| LazyAdaptive {
         objective,
-        setup: *setup,
-        keeper: None,
-        market: None,
+        config: *config,
+        policy: None,
     })
 }
 
-/// The policy. Its name is not exported.
+/// Each cache that has seen a request has tables of its own, and tracks more objects than it holds.
+/// A request involves at most two caches.
+fn estimate_memory(caches: u64, entries: u64, requests: u64) -> u64 {
+    const BYTES_PER_CACHE: u64 = 8_000;
+    const TRACKED_PER_CACHE: u64 = 16_384;
+    const TRACKED_PER_ENTRY: u64 = 4;
+    const BYTES_PER_TRACKED: u64 = 128;
+    let tracked = caches * TRACKED_PER_CACHE + entries * TRACKED_PER_ENTRY;
+    caches.min(2 * requests) * BYTES_PER_CACHE + tracked.min(2 * requests) * BYTES_PER_TRACKED
+}
+
+/// Builds the policy when it is first used, because many peers of a large ring see no request.
 #[derive(Debug)]
-pub struct Adaptive {
+struct LazyAdaptive {
     objective: Objective,
-    setup: Setup,
-    /// Built at the first request, since many peers of a large ring never see one.
-    keeper: Option<Box<Keeper>>,
-    market: Option<Box<Market>>,
+    config: CacheConfig,
+    policy: Option<Box<Keeper>>,
 }
 
-impl Adaptive {
+impl LazyAdaptive {
     #[inline]
-    fn parts(&mut self) -> (&mut Keeper, Option<&mut Market>) {
-        let keeper = match &mut self.keeper {
-            Some(keeper) => keeper,
-            none => none.insert(Keeper::new(self.objective, &self.setup)),
-        };
-        (keeper, self.market.as_deref_mut())
-    }
-
-    #[inline]
-    fn keeper(&mut self) -> &mut Keeper {
-        self.parts().0
-    }
-
-    /// An object that is evicted or declined is watched on: here, or wherever the ring takes it.
-    #[inline]
-    fn let_go(&mut self, object: Watched) {
-        match self.parts() {
-            (keeper, Some(market)) => market.depart(keeper, &object),
-            (keeper, None) => keeper.bury(object),
-        }
+    fn policy(&mut self) -> &mut Keeper {
+        self.policy
+            .get_or_insert_with(|| Keeper::new(self.objective, &self.config))
     }
 }
 
-impl Policy for Adaptive {
+impl Policy for LazyAdaptive {
     fn admit(&mut self, access: &Access) -> bool {
-        let (keeper, market) = self.parts();
-        let arrival = market.and_then(|market| market.arrival.take());
-        let object = match arrival {
-            Some(history) => keeper.adopt(history),
-            None => keeper.miss(access),
-        };
-        let is_admitted = keeper.admit(object, arrival.is_none());
-        if !is_admitted {
-            self.let_go(object);
-        }
-        is_admitted
+        self.policy().admit(access)
     }
 
-    fn insert(&mut self, slot: Slot, _: &Access) {
-        self.keeper().insert(slot);
+    fn insert(&mut self, slot: Slot, access: &Access) {
+        self.policy().insert(slot, access);
     }
 
     fn hit(&mut self, slot: Slot, access: &Access) {
-        self.keeper().hit(slot, access);
+        self.policy().hit(slot, access);
     }
 
-    fn evict(&mut self, _: &Access) -> Slot {
-        let keeper = self.keeper();
-        let slot = keeper.victim();
-        let object = keeper.take(slot);
-        self.let_go(object);
-        slot
+    fn evict(&mut self, access: &Access) -> Slot {
+        self.policy().evict(access)
     }
 
     fn remove(&mut self, slot: Slot) {
-        let keeper = self.keeper();
-        let object = keeper.take(slot);
-        keeper.bury(object);
+        self.policy().remove(slot);
     }
 
     fn held(&self) -> Option<usize> {
-        Some(self.keeper.as_ref().map_or(0, |it| it.shelves.count()))
+        Some(
+            self.policy
+                .as_ref()
+                .map_or(0, |policy| policy.shelves.count()),
+        )
     }
+}
 
-    fn as_adaptive(&mut self) -> Option<&mut Adaptive> {
-        Some(self)
+impl PolicyHooks for LazyAdaptive {
+    fn as_hand_over(&mut self) -> Option<&mut dyn HandOver> {
+        Some(self.policy())
     }
 }

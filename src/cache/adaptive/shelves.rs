@@ -5,17 +5,12 @@ use crate::base::prefetch::prefetch;
 use crate::cache::structures::Lists;
 use crate::cache::{Slot, SlotTable};
 
-/// A value in quarters of a doubling, from 2⁻⁶⁰ up.
-pub(super) type Level = u8;
+pub(super) use crate::cache::hand_over::{
+    PRIORITY_STEPS_PER_DOUBLING as LEVELS_A_DOUBLING, Priority as Level,
+    priority_from_log2 as level_of,
+};
 
-pub(super) const LEVELS_A_DOUBLING: Level = 4;
 const LEVELS: usize = 256;
-
-/// The level of a value, given its log₂.
-#[inline]
-pub(super) fn level_of(value: f32) -> Level {
-    ((value + 60.0) * f32::from(LEVELS_A_DOUBLING)) as Level
-}
 
 #[derive(Debug)]
 pub(super) struct Shelves {

@@ -10,7 +10,7 @@ use super::reviews::Reviews;
 use super::samples::Samples;
 use super::shelves::Shelves;
 use crate::base::random::stream;
-use crate::cache::{Cache, Registry, Requests, Setup, Slot};
+use crate::cache::{Cache, CacheConfig, Registry, Requests, Slot};
 use crate::trace::{GeneratorSettings, Trace, generate};
 use crate::{Bytes, ObjectId};
 
@@ -162,7 +162,11 @@ fn trace_of(requests: impl IntoIterator<Item = (u32, u64)>) -> Trace {
 /// The hit ratio and the byte hit ratio in percent, after a warm-up of 30%.
 fn ratios(trace: &Trace, policy: &str, capacity: u64) -> [f64; 2] {
     let policy = Registry::default().policy(policy).unwrap();
-    let mut cache = Cache::dense(&policy, Setup::new(Bytes(capacity)), trace.sizes().len());
+    let mut cache = Cache::dense(
+        &policy,
+        CacheConfig::new(Bytes(capacity)),
+        trace.sizes().len(),
+    );
     let (requests, mut hits, mut all) = (Requests::new(trace), [0.0; 2], [0.0; 2]);
     for position in 0..trace.len() {
         let access = requests.at(position);

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::base::names::{normalize, unknown};
-use crate::cache::admission::Gate;
+use crate::cache::admission::AdmissionRules;
 use crate::cache::learned::Rule;
 use crate::{Bytes, Error, Result};
 
@@ -22,11 +22,14 @@ pub(crate) struct Parameter {
     pub(super) of_rule: bool,
 }
 
+pub(in crate::cache) type MemoryEstimate = fn(caches: u64, entries: u64, requests: u64) -> u64;
+
 /// What a policy has said of itself.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Traits {
     pub(super) offline: bool,
-    pub(super) adaptive: bool,
+    pub(super) hands_over: bool,
+    pub(super) extra_memory: Option<MemoryEstimate>,
     pub(super) retrieval_times: bool,
     pub(super) servers: bool,
     /// The policy that it is without a classifier, where that has another name.
@@ -121,9 +124,14 @@ impl Options {
         self.traits.servers = true;
     }
 
-    /// Declares that the policy is a form of `adaptive`.
-    pub(in crate::cache) fn adaptive(&mut self) {
-        self.traits.adaptive = true;
+    /// Declares that the policy implements `HandOver`.
+    pub(in crate::cache) fn declare_hand_over(&mut self) {
+        self.traits.hands_over = true;
+    }
+
+    /// Declares that the policy takes much more memory than a few words for each cached object.
+    pub(in crate::cache) fn declare_extra_memory(&mut self, estimate: MemoryEstimate) {
+        self.traits.extra_memory = Some(estimate);
     }
 
     /// Declares that the policy reads the future.
@@ -212,14 +220,14 @@ impl Options {
     }
 
     /// Reads the parameters that every policy has.
-    pub(super) fn gate(&mut self) -> Result<Gate> {
+    pub(super) fn gate(&mut self) -> Result<AdmissionRules> {
         if self.rules.is_none() {
             self.rule(&[])?;
         }
         let summary = "store nothing larger";
         let max_size = self.optional::<Bytes>("max_size", "no limit".into(), summary)?;
         let summary = "store an object only from this miss on";
-        Ok(Gate {
+        Ok(AdmissionRules {
             max_size,
             min_requests: self.within("min_requests", 1, 1..=1_000_000, summary)?,
             by_class: self.admits_by_class,

@@ -4,13 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::options::{Parameter, Traits};
-use crate::cache::admission::Gate;
-use crate::cache::shelf::Storing;
-use crate::cache::{Policy, Setup};
+use crate::cache::admission::AdmissionRules;
+use crate::cache::hooks::{DynPolicy, PolicyHooks, WithoutHooks};
+use crate::cache::{CacheConfig, Policy};
 use crate::trace::Trace;
 use crate::{Error, Result};
 
-type Build = dyn Fn(&Setup) -> Box<dyn Storing> + Send + Sync;
+type Build = dyn Fn(&CacheConfig) -> Box<dyn DynPolicy> + Send + Sync;
 
 /// Makes a fresh policy for each cache of a run.
 pub struct Builder(Box<Build>);
@@ -18,8 +18,17 @@ pub struct Builder(Box<Build>);
 impl Builder {
     /// `build` is called once a peer, and again when a peer restarts. A ring may have 100,000
     /// peers, so it should allocate little.
-    pub fn new<P: Policy + 'static>(build: impl Fn(&Setup) -> P + Send + Sync + 'static) -> Self {
-        Self(Box::new(move |setup| Box::new(build(setup))))
+    pub fn new<P: Policy + 'static>(
+        build: impl Fn(&CacheConfig) -> P + Send + Sync + 'static,
+    ) -> Self {
+        Self::with_hooks(move |config| WithoutHooks(build(config)))
+    }
+
+    /// As [`new`](Self::new), for a built-in policy that has prefetch hints or hands objects over.
+    pub(in crate::cache) fn with_hooks<P: PolicyHooks + 'static>(
+        build: impl Fn(&CacheConfig) -> P + Send + Sync + 'static,
+    ) -> Self {
+        Self(Box::new(move |config| Box::new(build(config))))
     }
 }
 
@@ -45,7 +54,7 @@ struct Settled {
     classifier: Option<&'static str>,
     traits: Traits,
     builder: Builder,
-    gate: Gate,
+    gate: AdmissionRules,
 }
 
 /// A policy with its parameters, as [`Registry::policy`](super::Registry::policy) gives it.
@@ -62,7 +71,7 @@ impl PolicySpec {
         parameters: &[Parameter],
         traits: Traits,
         builder: Builder,
-        gate: Gate,
+        gate: AdmissionRules,
     ) -> Self {
         let suffix = |with_rule: bool| -> String {
             let shown = parameters.iter().filter(|it| with_rule || !it.of_rule);
@@ -107,9 +116,18 @@ impl PolicySpec {
         self.0.cooperative
     }
 
-    /// Whether it is a form of `adaptive`, which deals with other peers and takes more memory.
-    pub(crate) fn adaptive(&self) -> bool {
-        self.0.traits.adaptive
+    /// Whether the policy can hand objects to other peers.
+    pub(crate) fn hands_over(&self) -> bool {
+        self.0.traits.hands_over
+    }
+
+    /// Estimates the bytes that the policy takes beyond a few words for each cached object, when
+    /// `caches` caches hold `entries` objects in all and the trace has `requests` requests.
+    pub(crate) fn extra_memory(&self, caches: u64, entries: u64, requests: u64) -> u64 {
+        let estimate = self.0.traits.extra_memory;
+        let tables = estimate.map_or(0, |estimate| estimate(caches, entries, requests));
+        let lookahead = if self.offline() { 16 * requests } else { 0 };
+        tables + lookahead
     }
 
     /// Whether it reads the future, by itself or through the `oracle` classifier.
@@ -154,7 +172,11 @@ impl PolicySpec {
         Ok(notices)
     }
 
-    pub(in crate::cache) fn build(&self, setup: &Setup) -> Box<dyn Storing> {
-        self.0.gate.before((self.0.builder.0)(setup))
+    pub(in crate::cache) fn build(&self, config: &CacheConfig) -> Box<dyn DynPolicy> {
+        (self.0.builder.0)(config)
+    }
+
+    pub(in crate::cache) fn admission_rules(&self) -> AdmissionRules {
+        self.0.gate
     }
 }

@@ -1,15 +1,15 @@
 //! FIFO: the object that was stored first leaves, whatever its hits.
 
 use crate::Result;
+use crate::cache::hooks::{NextVictims, PolicyHooks};
 use crate::cache::learned::{ClassRule, Rule};
 use crate::cache::order::{NOT_EMPTY, Order, Rank, Shortlist};
-use crate::cache::policy::Upcoming;
 use crate::cache::structures::Log;
 use crate::cache::{Access, Builder, Options, Policy, Slot};
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     Ok(match options.rule(&[Rule::ClassFirst])? {
-        None => Builder::new(|_| Fifo::<false>::default()),
+        None => Builder::with_hooks(|_| Fifo::<false>::default()),
         Some(_) => ClassRule::read(options)?.over::<Shortlist, _>(|_| Arrival),
     })
 }
@@ -43,18 +43,20 @@ impl<const RENEWS: bool> Policy for Fifo<RENEWS> {
     fn held(&self) -> Option<usize> {
         Some(self.0.count())
     }
+}
 
+impl<const RENEWS: bool> PolicyHooks for Fifo<RENEWS> {
     #[inline]
-    fn scout(&mut self) -> Option<Slot> {
-        self.0.scout()
+    fn prefetch_later_victim(&mut self) -> Option<Slot> {
+        self.0.prefetch_later_victim()
     }
 
-    fn prefetch(&self, slot: Slot) {
+    fn prefetch_slot(&self, slot: Slot) {
         self.0.prefetch(slot);
     }
 
-    fn upcoming(&self) -> Upcoming {
-        self.0.upcoming()
+    fn prefetch_next_victims(&self) -> NextVictims {
+        self.0.prefetch_next_victims()
     }
 }
 

@@ -1,15 +1,15 @@
 //! LFU: the object with the fewest requests since it was stored leaves.
 
 use crate::Result;
+use crate::cache::hooks::{NextVictims, PolicyHooks};
 use crate::cache::learned::{ClassRule, Rule};
 use crate::cache::order::{Key, NOT_EMPTY, Queue, Rank, Shortlist};
-use crate::cache::policy::Upcoming;
 use crate::cache::structures::Log;
 use crate::cache::{Access, Builder, Options, Policy, Slot, SlotTable};
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     Ok(match options.rule(&[Rule::ClassFirst])? {
-        None => Builder::new(|_| Lfu::default()),
+        None => Builder::with_hooks(|_| Lfu::default()),
         Some(_) => ClassRule::read(options)?.over::<Shortlist, _>(|_| Frequency::default()),
     })
 }
@@ -58,19 +58,23 @@ impl Policy for Lfu {
     fn held(&self) -> Option<usize> {
         Some(self.once.count() + self.again.count())
     }
+}
 
+impl PolicyHooks for Lfu {
     #[inline]
-    fn scout(&mut self) -> Option<Slot> {
-        self.once.scout().or_else(|| self.again.scout())
+    fn prefetch_later_victim(&mut self) -> Option<Slot> {
+        self.once
+            .prefetch_later_victim()
+            .or_else(|| self.again.prefetch_later_victim())
     }
 
-    fn prefetch(&self, slot: Slot) {
+    fn prefetch_slot(&self, slot: Slot) {
         self.once.prefetch(slot);
         self.again.prefetch(slot);
     }
 
-    fn upcoming(&self) -> Upcoming {
-        self.once.upcoming()
+    fn prefetch_next_victims(&self) -> NextVictims {
+        self.once.prefetch_next_victims()
     }
 }
 

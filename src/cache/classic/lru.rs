@@ -8,7 +8,7 @@ use crate::cache::{Access, Builder, Options, Slot};
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     Ok(match options.rule(&[Rule::ClassFirst, Rule::Middle])? {
-        None => Builder::new(|_| Lru::default()),
+        None => Builder::with_hooks(|_| Lru::default()),
         Some(Rule::Middle) => beside(Middle::default, Lru::default),
         Some(_) => match ClassRule::read(options)? {
             // A lapsed object joins class 0 with an old key, which a line cannot take.

@@ -5,7 +5,7 @@ use crate::cache::structures::Bag;
 use crate::cache::{Access, Builder, Options, Policy, Slot};
 
 pub(in crate::cache) fn configure(_: &mut Options) -> Result<Builder> {
-    Ok(Builder::new(|setup| Random(Bag::new(setup.seed()))))
+    Ok(Builder::new(|config| Random(Bag::new(config.seed()))))
 }
 
 struct Random(Bag<()>);

@@ -7,10 +7,10 @@
 
 use std::cmp::Ordering;
 
+use crate::cache::hooks::{NextVictims, PolicyHooks};
 use crate::cache::order::{Key, NOT_EMPTY, Queue, Rank};
-use crate::cache::policy::Upcoming;
 use crate::cache::structures::Lists;
-use crate::cache::{Access, Builder, Options, Policy, Setup, Slot, SlotTable};
+use crate::cache::{Access, Builder, CacheConfig, Options, Policy, Slot, SlotTable};
 use crate::{Result, Span, Time};
 
 /// The parameters of the class-first rule.
@@ -31,15 +31,15 @@ impl ClassRule {
     /// The class-first form of the policy that evicts by `rank`.
     pub(in crate::cache) fn over<Q: Queue, R: Rank>(
         self,
-        rank: impl Fn(&Setup) -> R + Send + Sync + 'static,
+        rank: impl Fn(&CacheConfig) -> R + Send + Sync + 'static,
     ) -> Builder {
-        Builder::new(move |setup| ClassFirst::<R, Q> {
-            rank: rank(setup),
+        Builder::with_hooks(move |config| ClassFirst::<R, Q> {
+            rank: rank(config),
             queues: Default::default(),
             classes: SlotTable::default(),
             clock: 0,
             tie_break: self.tie_break,
-            terms: self.lapse.then(|| Box::new(Terms::new(setup.window()))),
+            terms: self.lapse.then(|| Box::new(Terms::new(config.window()))),
             changed: 0,
         })
     }
@@ -166,19 +166,21 @@ impl<R: Rank, Q: Queue> Policy for ClassFirst<R, Q> {
     fn held(&self) -> Option<usize> {
         Some(self.queues.iter().map(Q::count).sum())
     }
+}
 
+impl<R: Rank, Q: Queue> PolicyHooks for ClassFirst<R, Q> {
     #[inline]
-    fn scout(&mut self) -> Option<Slot> {
-        self.queues[0].scout()
+    fn prefetch_later_victim(&mut self) -> Option<Slot> {
+        self.queues[0].prefetch_later_victim()
     }
 
-    fn prefetch(&self, slot: Slot) {
+    fn prefetch_slot(&self, slot: Slot) {
         self.classes.prefetch(slot);
         self.queues.iter().for_each(|queue| queue.prefetch(slot));
     }
 
-    fn upcoming(&self) -> Upcoming {
-        let [unwanted, wanted] = [0, 1].map(|class| self.queues[class].upcoming());
+    fn prefetch_next_victims(&self) -> NextVictims {
+        let [unwanted, wanted] = [0, 1].map(|class| self.queues[class].prefetch_next_victims());
         if unwanted[0] == Slot::NONE {
             wanted
         } else {

@@ -9,7 +9,7 @@ pub(super) use class_first::ClassRule;
 pub(super) use middle::Middle;
 
 use super::order::{Queue, Rank, Ranked};
-use super::{Access, Builder, Options, Setup};
+use super::{Access, Builder, CacheConfig, Options};
 use crate::Result;
 use crate::base::names::choice;
 
@@ -53,10 +53,10 @@ pub(super) fn discounted(access: &Access) -> f64 {
 pub(super) fn ranked<Q: Queue, R: Rank>(
     options: &mut Options,
     rule: Option<Rule>,
-    rank: impl Fn(&Setup) -> R + Send + Sync + 'static,
+    rank: impl Fn(&CacheConfig) -> R + Send + Sync + 'static,
 ) -> Result<Builder> {
     Ok(match rule {
         Some(Rule::ClassFirst) => ClassRule::read(options)?.over::<Q, R>(rank),
-        _ => Builder::new(move |setup| Ranked::<R, Q>::new(rank(setup))),
+        _ => Builder::with_hooks(move |config| Ranked::<R, Q>::new(rank(config))),
     })
 }

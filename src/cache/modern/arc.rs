@@ -29,10 +29,10 @@ choice! {
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let summary = "the unit in which the target moves: the ghost's size, or a byte";
     let step = options.get("step", Step::Size, summary)?;
-    Ok(Builder::new(move |setup| Arc {
+    Ok(Builder::new(move |config| Arc {
         lists: Segments::default(),
-        ghosts: Ghosts::new(setup),
-        capacity: setup.capacity().0,
+        ghosts: Ghosts::new(config),
+        capacity: config.capacity().0,
         target: 0.0,
         step,
         ghost_of: None,

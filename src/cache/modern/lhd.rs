@@ -29,11 +29,11 @@ pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let samples = options.within("samples", 64, 1..=65_536, summary)?;
     let summary = "the explorers' share of the capacity";
     let explorers = options.get("explorers", Share::percent(1), summary)?;
-    Ok(Builder::new(move |setup| Lhd {
-        objects: Bag::new(setup.seed()),
+    Ok(Builder::new(move |config| Lhd {
+        objects: Bag::new(config.seed()),
         model: Model::default(),
         samples,
-        explorer_room: explorers.of(setup.capacity().0),
+        explorer_room: explorers.of(config.capacity().0),
         clock: 0,
         renew_at: SHORTEST_INTERVAL,
     }))

@@ -9,6 +9,7 @@
 //! would flush it, and is declined unless `admit_large` is set. And until the first eviction, what
 //! finds the small queue full joins the main one, unless `fill_main` is turned off.
 
+use crate::cache::hooks::PolicyHooks;
 use crate::cache::order::NOT_EMPTY;
 use crate::cache::structures::{Ghosts, Log};
 use crate::cache::{Access, Builder, Options, Policy, Slot, SlotTable};
@@ -33,14 +34,14 @@ pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let admit_large = options.get("admit_large", false, summary)?;
     let summary = "until the first eviction, a full small queue overflows into the main one";
     let fill_main = options.get("fill_main", true, summary)?;
-    Ok(Builder::new(move |setup| {
-        let capacity = setup.capacity().0;
+    Ok(Builder::with_hooks(move |config| {
+        let capacity = config.capacity().0;
         S3Fifo {
             queues: Default::default(),
             bytes: [0; 2],
             entries: SlotTable::default(),
             hits: SlotTable::default(),
-            ghosts: Ghosts::new(setup),
+            ghosts: Ghosts::new(config),
             small_bytes: small.of(capacity),
             main_bytes: capacity - small.of(capacity),
             ghost_bytes: ghost.of(capacity),
@@ -93,7 +94,7 @@ impl S3Fifo {
 
     #[inline]
     fn pop(&mut self, queue: usize) -> Option<Slot> {
-        if let Some(soon) = self.queues[queue].scout() {
+        if let Some(soon) = self.queues[queue].prefetch_later_victim() {
             self.entries.prefetch(soon);
             self.soon = Some(soon);
         }
@@ -175,9 +176,11 @@ impl Policy for S3Fifo {
     fn held(&self) -> Option<usize> {
         Some(self.queues.iter().map(Log::count).sum())
     }
+}
 
+impl PolicyHooks for S3Fifo {
     #[inline]
-    fn scout(&mut self) -> Option<Slot> {
+    fn prefetch_later_victim(&mut self) -> Option<Slot> {
         self.soon
     }
 }

@@ -3,13 +3,13 @@
 //! marks that it passes and evicts the first object without one.
 
 use crate::Result;
+use crate::cache::hooks::{NextVictims, PolicyHooks};
 use crate::cache::order::NOT_EMPTY;
-use crate::cache::policy::Upcoming;
 use crate::cache::structures::Log;
 use crate::cache::{Access, Builder, Options, Policy, Slot, SlotTable};
 
 pub(in crate::cache) fn configure(_: &mut Options) -> Result<Builder> {
-    Ok(Builder::new(|_| Sieve::default()))
+    Ok(Builder::with_hooks(|_| Sieve::default()))
 }
 
 #[derive(Default)]
@@ -49,18 +49,20 @@ impl Policy for Sieve {
     fn held(&self) -> Option<usize> {
         Some(self.queue.count())
     }
+}
 
+impl PolicyHooks for Sieve {
     #[inline]
-    fn scout(&mut self) -> Option<Slot> {
-        self.queue.scout()
+    fn prefetch_later_victim(&mut self) -> Option<Slot> {
+        self.queue.prefetch_later_victim()
     }
 
-    fn prefetch(&self, slot: Slot) {
+    fn prefetch_slot(&self, slot: Slot) {
         self.queue.prefetch(slot);
         self.visited.prefetch(slot);
     }
 
-    fn upcoming(&self) -> Upcoming {
-        self.queue.upcoming()
+    fn prefetch_next_victims(&self) -> NextVictims {
+        self.queue.prefetch_next_victims()
     }
 }

@@ -29,8 +29,8 @@ pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let protected = options.get("protected", Share::percent(80), summary)?;
     let summary = "counts are halved after so many requests for each object held";
     let sample = options.within("sample", 10, 1..=1_000_000, summary)?;
-    Ok(Builder::new(move |setup| {
-        let capacity = setup.capacity().0;
+    Ok(Builder::new(move |config| {
+        let capacity = config.capacity().0;
         WTinyLfu {
             lists: Segments::default(),
             sketch: Sketch::default(),

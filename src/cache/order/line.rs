@@ -1,7 +1,7 @@
 //! The queue for ranks that only rise, as recency does: each new key joins the end of a log.
 
 use super::{Key, Queue};
-use crate::cache::policy::Upcoming;
+use crate::cache::hooks::NextVictims;
 use crate::cache::structures::Log;
 use crate::cache::{Slot, SlotTable};
 
@@ -35,8 +35,10 @@ impl Queue for Line {
     }
 
     #[inline]
-    fn scout(&mut self) -> Option<Slot> {
-        self.log.scout().inspect(|slot| self.keys.prefetch(*slot))
+    fn prefetch_later_victim(&mut self) -> Option<Slot> {
+        self.log
+            .prefetch_later_victim()
+            .inspect(|slot| self.keys.prefetch(*slot))
     }
 
     #[inline]
@@ -46,8 +48,8 @@ impl Queue for Line {
     }
 
     #[inline]
-    fn upcoming(&self) -> Upcoming {
-        let slots = self.log.upcoming();
+    fn prefetch_next_victims(&self) -> NextVictims {
+        let slots = self.log.prefetch_next_victims();
         slots.iter().for_each(|slot| self.keys.prefetch(*slot));
         slots
     }

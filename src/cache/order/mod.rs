@@ -13,11 +13,10 @@ pub(super) use line::Line;
 pub(super) use shortlist::Shortlist;
 pub(super) use tournament::{Drift, Tournament};
 
-use super::policy::Upcoming;
+use super::hooks::{NextVictims, PolicyHooks};
 use super::{Access, Policy, Slot};
 
-/// What `expect` says when a policy is asked for a victim and has none.
-pub(super) const NOT_EMPTY: &str = "a cache that evicts holds an object";
+pub(super) use super::policy::NOT_EMPTY;
 
 /// An object's place in the order: by rank, then least recently used first.
 ///
@@ -27,9 +26,6 @@ pub(super) const NOT_EMPTY: &str = "a cache that evicts holds an object";
 pub(super) struct Key(u128);
 
 impl Key {
-    const SLOT_BITS: u32 = 30;
-    /// How many slots a cache can have.
-    pub(super) const SLOTS: usize = (1 << Self::SLOT_BITS) - 1;
     /// No object's key is below it.
     pub(super) const LEAST: Self = Self(0);
     /// Above every object's key.
@@ -38,7 +34,7 @@ impl Key {
     /// `stamp` is the cache's count of inserts and hits, this one included.
     #[inline]
     pub(super) fn new(rank: u64, stamp: u64, slot: Slot) -> Self {
-        Self(u128::from(rank) << 64 | u128::from(stamp << Self::SLOT_BITS | u64::from(slot.0)))
+        Self(u128::from(rank) << 64 | u128::from(stamp << Slot::BITS | u64::from(slot.0)))
     }
 
     #[inline]
@@ -48,12 +44,12 @@ impl Key {
 
     #[inline]
     pub(super) fn stamp(self) -> u64 {
-        self.0 as u64 >> Self::SLOT_BITS
+        self.0 as u64 >> Slot::BITS
     }
 
     #[inline]
     pub(super) fn slot(self) -> Slot {
-        Slot(self.0 as u32 & Self::SLOTS as u32)
+        Slot(self.0 as u32 & Slot::MAX_COUNT as u32)
     }
 }
 
@@ -97,19 +93,19 @@ pub(super) trait Queue: Default + Send + 'static {
     /// Counts the keys.
     fn count(&self) -> usize;
 
-    /// See [`Policy::scout`].
+    /// See [`PolicyHooks::prefetch_later_victim`].
     #[inline]
-    fn scout(&mut self) -> Option<Slot> {
+    fn prefetch_later_victim(&mut self) -> Option<Slot> {
         None
     }
 
-    /// See [`Policy::prefetch`].
+    /// See [`PolicyHooks::prefetch_slot`].
     #[inline]
     fn prefetch(&self, _slot: Slot) {}
 
-    /// See [`Policy::upcoming`].
+    /// See [`PolicyHooks::prefetch_next_victims`].
     #[inline]
-    fn upcoming(&self) -> Upcoming {
+    fn prefetch_next_victims(&self) -> NextVictims {
         [Slot::NONE; _]
     }
 
@@ -183,17 +179,19 @@ impl<R: Rank, Q: Queue> Policy for Ranked<R, Q> {
     fn held(&self) -> Option<usize> {
         Some(self.queue.count())
     }
+}
 
+impl<R: Rank, Q: Queue> PolicyHooks for Ranked<R, Q> {
     #[inline]
-    fn scout(&mut self) -> Option<Slot> {
-        self.queue.scout()
+    fn prefetch_later_victim(&mut self) -> Option<Slot> {
+        self.queue.prefetch_later_victim()
     }
 
-    fn prefetch(&self, slot: Slot) {
+    fn prefetch_slot(&self, slot: Slot) {
         self.queue.prefetch(slot);
     }
 
-    fn upcoming(&self) -> Upcoming {
-        self.queue.upcoming()
+    fn prefetch_next_victims(&self) -> NextVictims {
+        self.queue.prefetch_next_victims()
     }
 }

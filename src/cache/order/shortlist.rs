@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use super::{Key, Queue};
 use crate::base::prefetch::prefetch_at;
 use crate::base::random::mix;
-use crate::cache::policy::Upcoming;
+use crate::cache::hooks::NextVictims;
 use crate::cache::{Slot, SlotTable};
 
 /// The bound is the lowest of so many keys.
@@ -117,7 +117,7 @@ impl Queue for Shortlist {
     }
 
     #[inline]
-    fn scout(&mut self) -> Option<Slot> {
+    fn prefetch_later_victim(&mut self) -> Option<Slot> {
         let slot = self.sorted[self.sorted.len().checked_sub(LEAD)?].slot();
         self.keys.prefetch(slot);
         Some(slot)
@@ -133,10 +133,10 @@ impl Queue for Shortlist {
     }
 
     #[inline]
-    fn upcoming(&self) -> Upcoming {
+    fn prefetch_next_victims(&self) -> NextVictims {
         let late = self.late.peek().map(|key| &key.0);
         let mut keys = late.into_iter().chain(self.sorted.iter().rev());
-        let slots: Upcoming =
+        let slots: NextVictims =
             std::array::from_fn(|_| keys.next().map_or(Slot::NONE, |it| it.slot()));
         slots.iter().for_each(|slot| self.keys.prefetch(*slot));
         slots

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use crate::ObjectId;
-use crate::cache::index::Index;
-use crate::cache::{Setup, Slot};
+use crate::cache::index::ObjectIndex;
+use crate::cache::{CacheConfig, Slot};
 
 #[derive(Clone, Copy, Debug)]
 struct Ghost {
@@ -28,14 +28,14 @@ struct List {
 pub(in crate::cache) struct Ghosts {
     lists: [List; 2],
     /// A ghost's "slot" is twice its number, plus its list.
-    index: Index,
+    index: ObjectIndex,
 }
 
 impl Ghosts {
-    pub(in crate::cache) fn new(setup: &Setup) -> Self {
+    pub(in crate::cache) fn new(config: &CacheConfig) -> Self {
         Self {
             lists: Default::default(),
-            index: setup.index(),
+            index: config.new_index(),
         }
     }
 

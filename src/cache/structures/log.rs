@@ -6,7 +6,7 @@
 use super::SlotTable;
 use crate::base::prefetch::prefetch_at;
 use crate::cache::Slot;
-use crate::cache::policy::Upcoming;
+use crate::cache::hooks::NextVictims;
 
 /// How far the scout keeps ahead of the oldest slot.
 const LEAD: usize = 16;
@@ -72,7 +72,7 @@ impl Log {
 
     /// A slot that will be the oldest soon. If asked once for each `pop`, it names most in turn.
     #[inline]
-    pub(in crate::cache) fn scout(&mut self) -> Option<Slot> {
+    pub(in crate::cache) fn prefetch_later_victim(&mut self) -> Option<Slot> {
         self.scout = self.standing_from((self.scout + 1).max(self.start + LEAD));
         let slot = self.slots.get(self.scout).copied();
         slot.inspect(|slot| self.places.prefetch(*slot))
@@ -90,7 +90,7 @@ impl Log {
 
     /// The oldest few.
     #[inline]
-    pub(in crate::cache) fn upcoming(&self) -> Upcoming {
+    pub(in crate::cache) fn prefetch_next_victims(&self) -> NextVictims {
         let mut next = self.start;
         std::array::from_fn(|_| {
             let place = self.standing_from(next);

@@ -6,12 +6,11 @@ mod lists;
 mod log;
 mod segments;
 mod sketch;
-mod table;
 
+use super::slot::SlotTable;
 pub(super) use bag::Bag;
 pub(super) use ghosts::Ghosts;
 pub(super) use lists::Lists;
 pub(super) use log::Log;
 pub(super) use segments::Segments;
 pub(super) use sketch::Sketch;
-pub use table::SlotTable;

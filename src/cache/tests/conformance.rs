@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::cache::{Ahead, Builder, Policy, SharedIndex, Slot};
+use crate::cache::{Builder, Policy, Prefetcher, SharedIndex, Slot};
 
 /// Every policy alone, under each of its rules, and behind the plain gates.
 fn every_form() -> Vec<String> {
@@ -59,8 +59,8 @@ fn check_books(case: &Case, policy: &str) -> Vec<Outcome> {
     }
     assert_eq!(cache.used(), Bytes(used), "{policy}");
     assert_eq!(cache.objects().collect::<BTreeSet<_>>(), held, "{policy}");
-    let counts = cache.counts();
-    let counted = (counts.evictions, counts.refused, counts.declined);
+    let counts = cache.counters();
+    let counted = (counts.evictions, counts.too_large, counts.declined);
     assert_eq!(counted, (evictions, refused, declined), "{policy}");
     outcomes
 }
@@ -136,7 +136,7 @@ fn a_run_gives_the_same_result_twice_and_with_either_index() {
     let case = Case::generated(3_000, 2 << 20, 1);
     for policy in every_form() {
         let first = check_books(&case, &policy);
-        let dense = Cache::dense(&spec(&policy), case.setup(), case.trace.sizes().len());
+        let dense = Cache::dense(&spec(&policy), case.config(), case.trace.sizes().len());
         assert!(case.run_in(dense).0 == first, "{policy}");
         assert!(hits(&first) > 50, "{policy}");
     }
@@ -150,17 +150,19 @@ fn caches_that_share_an_index_and_look_ahead_decide_as_those_that_do_not() {
     for policy in every_form() {
         let (spec, index) = (spec(&policy), SharedIndex::new(sizes.len()));
         let pair = |peer| {
-            let sharing = Cache::sharing(&spec, case.setup(), &index, peer);
-            [sharing, Cache::new(&spec, case.setup())]
+            let sharing = Cache::with_shared_index(&spec, case.config(), &index, peer);
+            [sharing, Cache::new(&spec, case.config())]
         };
         let mut caches = [0, 1, 2].map(PeerId).map(pair);
-        let mut ahead = Ahead::default();
-        for position in 0..case.trace.len() - Ahead::DISTANCE {
-            let coming = position + Ahead::DISTANCE;
-            let coming = (asker(coming), case.trace.objects()[coming]);
-            ahead.tell(
-                coming,
-                (&index, sizes),
+        let mut ahead = Prefetcher::default();
+        for position in 0..case.trace.len() - Prefetcher::LOOKAHEAD {
+            let coming = position + Prefetcher::LOOKAHEAD;
+            let upcoming = requests.at(coming);
+            ahead.push(
+                asker(coming),
+                upcoming.object(),
+                upcoming.size(),
+                &index,
                 |peer| &caches[peer.index()][0],
                 drop,
             );
@@ -206,7 +208,7 @@ fn every_learned_form_equals_its_base_during_the_warm_up() {
             outcomes == case.run(spec(&policy).base_label()).0,
             "{policy}"
         );
-        assert_eq!(cache.counts().changed_evictions, 0, "{policy}");
+        assert_eq!(cache.counters().changed_evictions, 0, "{policy}");
     }
 }
 
@@ -236,8 +238,11 @@ fn the_audit_finds_a_policy_that_loses_count() {
     let configure = |_: &mut _| Ok(Builder::new(|_| Forgetful));
     registry.register("forgetful", "", configure).unwrap();
     let case = Case::plain(10, [(0, 1)]);
-    let mut cache = Cache::new(&registry.policy("forgetful").unwrap(), case.setup());
+    let mut cache = Cache::new(&registry.policy("forgetful").unwrap(), case.config());
     cache.store(&case.requests().at(0), drop);
     let message = cache.audit().unwrap_err().to_string();
-    assert!(message.contains("`forgetful` is inconsistent: it holds 1 objects, the policy 0"));
+    assert!(
+        message
+            .contains("`forgetful` is inconsistent: it holds 1 objects, but its policy counts 0")
+    );
 }

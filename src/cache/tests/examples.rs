@@ -37,7 +37,10 @@ fn an_object_of_class_0_leaves_before_an_older_one_of_class_1() {
         assert_eq!(victims(&case, base), [0]);
         assert_eq!(victims(&case, &format!("nb-{base}")), [1]);
         assert_eq!(
-            case.run(&format!("nb-{base}")).1.counts().changed_evictions,
+            case.run(&format!("nb-{base}"))
+                .1
+                .counters()
+                .changed_evictions,
             1
         );
     }
@@ -139,8 +142,8 @@ fn random_evicts_each_object_equally_often_and_follows_the_seed() {
     let case = Case::plain(10, [(0, 1), (1, 2), (2, 3), (3, 4), (4, 1)]);
     let (policy, mut counts) = (spec("random"), [0; 4]);
     for seed in 0..2_000 {
-        let setup = Setup::of_peer(PeerId(0), Bytes(10), WINDOW, seed);
-        let (_, cache) = case.run_in(Cache::new(&policy, setup));
+        let config = CacheConfig::for_peer(PeerId(0), Bytes(10), WINDOW, seed);
+        let (_, cache) = case.run_in(Cache::new(&policy, config));
         (0..4).for_each(|it| counts[it] += u32::from(!cache.contains(ObjectId(it as u32))));
     }
     // Four standard deviations.
@@ -172,8 +175,8 @@ fn belady_at_a_peer_on_its_own_looks_ahead_to_that_peers_requests() {
     let case = Case::plain(2, of_size(1, [0, 1, 2, 0, 1, 0]));
     let askers = [0, 0, 0, 1, 0, 0].map(PeerId);
     for (history, expected) in [(None, 1), (Some(&askers[..]), 0)] {
-        let requests = case.requests().apart(history);
-        let mut cache = Cache::new(&spec("belady"), case.setup());
+        let requests = case.requests().with_lookahead_per_peer(history);
+        let mut cache = Cache::new(&spec("belady"), case.config());
         let mut victims = Vec::new();
         for position in 0..3 {
             cache.store(&requests.at(position), |victim| victims.push(victim.0));

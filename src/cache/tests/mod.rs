@@ -7,7 +7,7 @@ mod names;
 
 use proptest::prelude::*;
 
-use super::{Access, Cache, PolicySpec, Registry, Requests, Setup, Stored};
+use super::{Access, Cache, CacheConfig, PolicySpec, Registry, Requests, Stored};
 use crate::base::ids::PeerId;
 use crate::base::random::mix;
 use crate::base::score::Score;
@@ -111,11 +111,11 @@ impl Case {
     }
 
     fn requests(&self) -> Requests<'_> {
-        Requests::new(&self.trace).scored(Some(&self.scores), self.warmup)
+        Requests::new(&self.trace).with_scores(Some(&self.scores), self.warmup)
     }
 
-    fn setup(&self) -> Setup {
-        Setup::of_peer(PeerId(0), Bytes(self.capacity), WINDOW, 1)
+    fn config(&self) -> CacheConfig {
+        CacheConfig::for_peer(PeerId(0), Bytes(self.capacity), WINDOW, 1)
     }
 
     fn size(&self, object: ObjectId) -> u64 {
@@ -123,7 +123,7 @@ impl Case {
     }
 
     fn run(&self, policy: &str) -> (Vec<Outcome>, Cache) {
-        self.run_in(Cache::new(&spec(policy), self.setup()))
+        self.run_in(Cache::new(&spec(policy), self.config()))
     }
 
     fn run_in(&self, mut cache: Cache) -> (Vec<Outcome>, Cache) {

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::{Engine, Job, Source, follow};
 use crate::base::ids::PeerId;
 use crate::base::prefetch::prefetch_at;
-use crate::cache::Ahead;
+use crate::cache::Prefetcher;
 use crate::sim::mapping::Askers;
 use crate::sim::peers::Shelf;
 use crate::sim::schemes::Scheme;
@@ -25,20 +25,20 @@ impl<S: Scheme> Engine<'_, S> {
         interval: u8,
     ) -> Result<()> {
         let (times, objects) = (self.run.trace().times(), self.run.trace().objects());
-        let (mut peers, mut ahead) = (Vec::new(), Ahead::default());
+        let (mut peers, mut ahead) = (Vec::new(), Prefetcher::default());
         let (traced, mut coming) = (self.traced.clone(), Vec::new());
         for first in positions.clone().step_by(BLOCK) {
             let end = positions.end.min(first + BLOCK);
-            let in_sight = first..objects.len().min(end + Ahead::DISTANCE);
+            let in_sight = first..objects.len().min(end + Prefetcher::LOOKAHEAD);
             peers.clear();
             askers.extend(in_sight.clone(), &mut peers);
             coming.clear();
             coming.extend(peers.iter().copied().zip(objects[in_sight].iter().copied()));
             // Past the trace's end, any request will do to look ahead to.
-            coming.resize(end - first + Ahead::DISTANCE, Default::default());
+            coming.resize(end - first + Prefetcher::LOOKAHEAD, Default::default());
             let requests = (first..end).zip(&times[first..end]).zip(&coming);
             for (((position, &time), &(peer, object)), later) in
-                requests.zip(&coming[Ahead::DISTANCE..])
+                requests.zip(&coming[Prefetcher::LOOKAHEAD..])
             {
                 self.foresee(later.0, later.1, &mut ahead);
                 if self.wire.clock.is_due_by(time) {
@@ -56,7 +56,7 @@ impl<S: Scheme> Engine<'_, S> {
 
     /// Asks for the memory that a coming request will touch. It changes no result.
     #[inline(always)]
-    fn foresee(&self, peer: PeerId, object: ObjectId, ahead: &mut Ahead) {
+    fn foresee(&self, peer: PeerId, object: ObjectId, ahead: &mut Prefetcher) {
         prefetch_at(self.sizes, object.index());
         if S::COOPERATES {
             self.prefetch_object(object);
@@ -65,7 +65,8 @@ impl<S: Scheme> Engine<'_, S> {
             Some(index) => {
                 let cache = |peer| self.peers.cache(peer);
                 let victim = |object| self.prefetch_object(object);
-                ahead.tell((peer, object), (index, self.sizes), cache, victim);
+                let size = self.sizes[object.index()];
+                ahead.push(peer, object, size, index, cache, victim);
             }
             None => self.peers.cache(peer).prefetch(object),
         }

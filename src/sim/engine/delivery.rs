@@ -2,7 +2,7 @@
 
 use super::{Engine, Job, Parked, Source, follow};
 use crate::base::ids::PeerId;
-use crate::cache::Stored;
+use crate::cache::{Acquisition, Released, Stored};
 use crate::chord::{MessageCost, Transport};
 use crate::sim::peers::Shelf;
 use crate::sim::schemes::Scheme;
@@ -32,6 +32,29 @@ impl<S: Scheme> Engine<'_, S> {
         // A stack, since the scheme may answer an eviction by storing elsewhere.
         let first = self.victims.len();
         let stored = cache.store(&access, |victim| self.victims.push(victim));
+        self.report_store(peer, job, first, stored);
+        stored
+    }
+
+    /// As [`store`](Self::store), for a peer that hands objects over.
+    pub(in crate::sim) fn store_and_release(
+        &mut self,
+        peer: PeerId,
+        job: Job,
+        acquisition: Acquisition,
+    ) -> Released {
+        let (cache, access) = self.peers.open(peer, Shelf::Main, job, self.wire.now());
+        let mut cache = cache.hand_over().expect("the peer hands objects over");
+        let first = self.victims.len();
+        let on_evict = |victim| self.victims.push(victim);
+        let (stored, released) = cache.store(&access, acquisition, on_evict);
+        self.report_store(peer, job, first, stored);
+        released
+    }
+
+    /// Tells the scheme of the victims from `first` on, and of the object if it was kept.
+    #[inline(always)]
+    fn report_store(&mut self, peer: PeerId, job: Job, first: usize, stored: Stored) {
         for victim in self.victims[first..].iter().skip(1) {
             self.prefetch_object(*victim);
         }
@@ -47,7 +70,6 @@ impl<S: Scheme> Engine<'_, S> {
             self.peers.note_copy(job.object(), 1);
             S::stored(self, peer, job.object());
         }
-        stored
     }
 
     /// Sends the asker's request for the object to a peer. Returns how long that takes.

@@ -77,9 +77,11 @@ pub(super) fn replay<S: Scheme>(run: &Run, watch: &Watch) -> Result<Measures> {
         && run.groups.iter().any(|group| group.policy.offline());
     let askers =
         looks_ahead_alone.then(|| run.workload.askers(run.settings, run.peers(), run.seed));
-    let view = |scores| Requests::new(run.trace()).scored(scores, run.warmup);
+    let view = |scores| Requests::new(run.trace()).with_scores(scores, run.warmup);
     let views = run.groups.iter().map(|group| view(group.scores));
-    let views: Vec<_> = views.map(|view| view.apart(askers.as_deref())).collect();
+    let views: Vec<_> = views
+        .map(|view| view.with_lookahead_per_peer(askers.as_deref()))
+        .collect();
     Engine::<S>::new(*run, &views, watch)?.replay()
 }
 

@@ -54,7 +54,7 @@ fn agree(case: &Case, policy: &str, mut model: impl Model) {
         };
         assert_eq!(outcomes[position], expected, "{policy} at {position}");
     }
-    let changed = cache.counts().changed_evictions;
+    let changed = cache.counters().changed_evictions;
     assert_eq!(changed, model.changed_evictions(), "{policy}");
 }
 

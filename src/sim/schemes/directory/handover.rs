@@ -1,6 +1,6 @@
-//! What `adaptive` peers add to the directory: an object that a peer cannot keep moves to one
+//! What hand-over adds to the directory: an object that a peer cannot keep moves to one
 //! with cheaper space, and an object's history outlives its last copy at its directory node.
-//! The peers decide (see `cache::adaptive`); this file carries their letters and counts them.
+//! The peers decide (see `cache::hand_over`); this file carries their letters and counts them.
 //!
 //! Clocks, quotes and histories ride on a lookup and its answer. An offer and its answer are
 //! messages of their own, and the object then takes its turn on the uplink. It is in no cache
@@ -10,12 +10,12 @@ use std::task::Poll;
 
 use super::{Directory, Step};
 use crate::base::ids::PeerId;
-use crate::cache::{History, Quote, Stored, Trader};
+use crate::cache::{Acquisition, HandOverCache, ObjectRecord, Quote, Released};
 use crate::chord::{MessageCost, Node, Transport};
 use crate::sim::engine::{Engine, Job, Source, follow};
-use crate::sim::peers::{Shelf, Stay};
+use crate::sim::peers::Stay;
 use crate::sim::traffic::Kind;
-use crate::{Bytes, ObjectId, Span};
+use crate::{Bytes, Span};
 
 type Ring<'a> = Engine<'a, Directory>;
 
@@ -23,7 +23,7 @@ type Ring<'a> = Engine<'a, Directory>;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Move {
     job: Job,
-    history: History,
+    history: ObjectRecord,
     from: Stay,
     to: Stay,
 }
@@ -32,7 +32,7 @@ pub(super) struct Move {
 pub(super) enum Letter {
     /// With the directory's answer, to the asker: from whom, and the object's history if no peer
     /// holds it.
-    Brief(Stay, PeerId, Quote, Option<History>),
+    Brief(Stay, PeerId, Quote, Option<ObjectRecord>),
     /// With the asker's request, to the holder.
     Clock(Stay, u64),
     /// With the sender's clock.
@@ -41,13 +41,13 @@ pub(super) enum Letter {
     Answer(Move, bool, Option<Quote>),
     Object(Move),
     /// To the object's directory node.
-    History(History),
+    History(ObjectRecord),
 }
 
 /// The peer's policy, if the peer is still there and deals with others.
-fn trader<'a>(engine: &'a mut Ring, stay: Stay) -> Option<Trader<'a>> {
+fn hand_over<'a>(engine: &'a mut Ring, stay: Stay) -> Option<HandOverCache<'a>> {
     let is_there = engine.peers.lasts(stay);
-    is_there.then(|| engine.peers.cache_mut(stay.peer).trader())?
+    is_there.then(|| engine.peers.cache_mut(stay.peer).hand_over())?
 }
 
 fn send(engine: &mut Ring, delay: Span, letter: Letter) {
@@ -68,16 +68,19 @@ pub(super) fn brief(
     is_listed: bool,
     wait: Span,
 ) -> Option<u64> {
-    let clock = trader(engine, job.asker())?.clock();
-    let mut directory = trader(engine, engine.peers.stay(keeper))?;
-    directory.catch_up(clock.max(directory.clock()) + 1);
+    let asker = hand_over(engine, job.asker())?;
+    let (clock, shares_history) = (asker.clock(), asker.shares_history());
+    let mut directory = hand_over(engine, engine.peers.stay(keeper))?;
+    directory.advance_clock(clock.max(directory.clock()) + 1);
     // The history of an object that is listed is out of date: its holder has the newer one.
     let history = directory
-        .recall(job.object(), !is_listed)
+        .take_history(job.object(), !is_listed)
         .filter(|_| !is_listed);
     let quote = directory.quote(Bytes(0));
     if keeper != job.peer() {
-        let bytes = Quote::CLOCK_BYTES + Quote::BYTES + history.map_or(0, |_| History::BYTES);
+        let bytes = Quote::CLOCK_BYTES
+            + Quote::MESSAGE_BYTES
+            + history.map_or(0, |record| record.message_bytes());
         engine.wire.ledger.add_payload(Kind::Lookup, bytes);
     }
     send(
@@ -85,7 +88,7 @@ pub(super) fn brief(
         wait,
         Letter::Brief(job.asker(), keeper, quote, history),
     );
-    Some(quote.clock)
+    shares_history.then_some(quote.clock)
 }
 
 /// The asker's request, which reaches `holder` after `delay`, carries its clock.
@@ -105,75 +108,60 @@ pub(super) fn tell_time(engine: &mut Ring, holder: PeerId, clock: u64, delay: Sp
 /// The job's object has reached its asker. Returns false if that peer does not deal with others.
 #[inline(never)]
 pub(super) fn delivered(engine: &mut Ring, job: Job, source: Source) -> bool {
-    if trader(engine, job.asker()).is_none() {
+    if hand_over(engine, job.asker()).is_none() {
         return false;
     }
-    let history = match source {
+    let record = match source {
         Source::Peer(_) if !engine.run.settings.copy_on_peer_hit => return true,
-        Source::Peer(holder) => engine.peers.cache_mut(holder).history(job.object()),
+        Source::Peer(holder) => {
+            let holder = engine.peers.cache_mut(holder).hand_over();
+            holder.and_then(|holder| holder.record_of(job.object()))
+        }
         _ => None,
     };
-    match history {
-        Some(history) => copy(engine, job, history),
-        None => store(engine, job),
-    }
-    place_departures(engine, job, job.asker(), true);
+    let released = match record {
+        Some(record) => copy(engine, job, &record),
+        None => engine.store_and_release(job.peer(), job, Acquisition::Miss),
+    };
+    offer_released(engine, job, released);
     true
 }
 
-fn store(engine: &mut Ring, job: Job) {
-    let (peer, now) = (job.peer(), engine.now());
-    if engine.store(peer, Shelf::Main, job) == Stored::TooLarge {
-        let (cache, access) = engine.peers.open(peer, Shelf::Main, job, now);
-        if let Some(mut asker) = cache.trader() {
-            asker.refuse(&access);
-        }
+/// The object came from a peer with its record, by which the asker decides on a copy.
+fn copy(engine: &mut Ring, job: Job, record: &ObjectRecord) -> Released {
+    engine
+        .wire
+        .ledger
+        .add_payload(Kind::Fetch, record.message_bytes());
+    if !hand_over(engine, job.asker()).is_some_and(|asker| asker.wants_copy(record)) {
+        return Released::new();
     }
+    let job = job.about(record.position, record.object);
+    engine.store_and_release(job.peer(), job, Acquisition::Copy(record))
 }
 
-/// The object came from a peer with its history, by which the asker decides on a copy.
-fn copy(engine: &mut Ring, job: Job, history: History) {
-    engine.wire.ledger.add_payload(Kind::Fetch, History::BYTES);
-    if let Some(copy) = trader(engine, job.asker()).and_then(|asker| asker.copy(history)) {
-        take_in(engine, job, job.asker(), copy);
-    }
-}
-
-/// Stores an object that comes with a history.
-fn take_in(engine: &mut Ring, job: Job, peer: Stay, history: History) -> Stored {
-    let expect = |engine: &mut Ring, history| {
-        if let Some(mut taker) = trader(engine, peer) {
-            taker.expect(history);
-        }
-    };
-    let job = job.about(history.position(), history.object());
-    expect(engine, Some(history));
-    let stored = engine.store(peer.peer, Shelf::Main, job);
-    expect(engine, None);
-    stored
-}
-
-/// Offers what the peer has let go, or only files its history. What a move pushes out is not
-/// offered in turn, so that moves cannot chain.
-fn place_departures(engine: &mut Ring, job: Job, from: Stay, offers: bool) {
-    while let Some(mut sender) = trader(engine, from) {
-        let Some(history) = sender.departure() else {
+/// Offers each object that the asker has released, or only files its history. Without delays an
+/// offer is answered at once, so each receiver is chosen with the quotes of the earlier answers.
+fn offer_released(engine: &mut Ring, job: Job, released: Released) {
+    let from = job.asker();
+    for history in released {
+        let Some(sender) = hand_over(engine, from) else {
             return;
         };
         let clock = sender.clock();
-        let Some(to) = offers.then(|| sender.taker(&history)).flatten() else {
+        let Some(to) = sender.choose_receiver(&history) else {
             file(engine, from, history);
             continue;
         };
         follow!(
             job,
-            object = history.object().0,
+            object = history.object.0,
             peer = to.0,
             "offers to a peer"
         );
         let ledger = &mut engine.wire.ledger;
         ledger.count(Kind::Handover, MessageCost::messages(1, 1, 0));
-        ledger.add_payload(Kind::Handover, Quote::CLOCK_BYTES + History::BYTES);
+        ledger.add_payload(Kind::Handover, Quote::CLOCK_BYTES + history.message_bytes());
         let (delay, to) = (engine.wire.delay(from.peer, to), engine.peers.stay(to));
         let offer = Move {
             job,
@@ -186,13 +174,16 @@ fn place_departures(engine: &mut Ring, job: Job, from: Stay, offers: bool) {
 }
 
 /// Routes the history of an object that leaves the ring to its directory node.
-fn file(engine: &mut Ring, from: Stay, history: History) {
+fn file(engine: &mut Ring, from: Stay, history: ObjectRecord) {
+    if !hand_over(engine, from).is_some_and(|sender| sender.shares_history()) {
+        return;
+    }
     let ticket = engine.scheme.letters.insert(Letter::History(history));
-    let key = engine.key(history.object());
+    let key = engine.key(history.object);
     engine
         .wire
         .ledger
-        .add_payload(Kind::History, History::BYTES);
+        .add_payload(Kind::History, history.message_bytes());
     let step = || Step::Letter(ticket);
     if let Poll::Ready(node) = engine.route(from.peer, key, Kind::History, step) {
         routed(engine, ticket, node);
@@ -203,16 +194,10 @@ fn file(engine: &mut Ring, from: Stay, history: History) {
 pub(super) fn routed(engine: &mut Ring, ticket: usize, node: Option<Node>) {
     if let (Letter::History(history), Some(node)) = (engine.scheme.letters.remove(ticket), node) {
         let keeper = engine.peers.stay(engine.ring().layout().peer(node));
-        if let Some(mut keeper) = lacking(engine, keeper, history.object()) {
-            keeper.remember(history);
+        if let Some(mut keeper) = hand_over(engine, keeper) {
+            keeper.keep_history(&history);
         }
     }
-}
-
-/// As [`trader`], for a peer that does not hold the object.
-fn lacking<'a>(engine: &'a mut Ring, stay: Stay, object: ObjectId) -> Option<Trader<'a>> {
-    let lacks = !engine.peers.cache(stay.peer).contains(object);
-    trader(engine, stay).filter(|_| lacks)
 }
 
 pub(super) fn resume(engine: &mut Ring, ticket: usize) {
@@ -223,18 +208,18 @@ pub(super) fn resume(engine: &mut Ring, ticket: usize) {
 fn receive(engine: &mut Ring, letter: Letter) {
     match letter {
         Letter::Brief(to, from, quote, history) => {
-            if let Some(mut asker) = trader(engine, to).filter(|_| from != to.peer) {
-                asker.hear(from, quote);
+            if let Some(mut asker) = hand_over(engine, to).filter(|_| from != to.peer) {
+                asker.receive_quote(from, quote);
             }
             if let Some(history) = history
-                && let Some(mut asker) = lacking(engine, to, history.object())
+                && let Some(mut asker) = hand_over(engine, to)
             {
-                asker.await_object(history);
+                asker.keep_history_during_fetch(&history);
             }
         }
         Letter::Clock(to, clock) => {
-            if let Some(mut holder) = trader(engine, to) {
-                holder.catch_up(clock);
+            if let Some(mut holder) = hand_over(engine, to) {
+                holder.advance_clock(clock);
             }
         }
         Letter::Offer(offer, clock) => answer(engine, offer, clock),
@@ -245,11 +230,7 @@ fn receive(engine: &mut Ring, letter: Letter) {
 }
 
 fn answer(engine: &mut Ring, offer: Move, clock: u64) {
-    let lacks = !engine
-        .peers
-        .cache(offer.to.peer)
-        .contains(offer.history.object());
-    let Some(mut taker) = trader(engine, offer.to) else {
+    let Some(mut taker) = hand_over(engine, offer.to) else {
         engine
             .wire
             .ledger
@@ -260,29 +241,29 @@ fn answer(engine: &mut Ring, offer: Move, clock: u64) {
             Letter::Answer(offer, false, None),
         );
     };
-    taker.catch_up(clock);
-    let is_wanted = lacks && taker.wants(&offer.history);
-    let quote = taker.quote(Bytes(offer.history.size().0 * u64::from(is_wanted)));
+    taker.advance_clock(clock);
+    let is_wanted = taker.accepts(&offer.history);
+    let quote = taker.quote(Bytes(offer.history.size.0 * u64::from(is_wanted)));
     engine
         .wire
         .ledger
-        .count_bulk(Kind::Handover, 1, Quote::BYTES);
+        .count_bulk(Kind::Handover, 1, Quote::MESSAGE_BYTES);
     let delay = engine.wire.delay(offer.to.peer, offer.from.peer);
     send(engine, delay, Letter::Answer(offer, is_wanted, Some(quote)));
 }
 
 fn answered(engine: &mut Ring, offer: Move, is_wanted: bool, quote: Option<Quote>) {
-    let Some(mut sender) = trader(engine, offer.from) else {
+    let Some(mut sender) = hand_over(engine, offer.from) else {
         return;
     };
     match quote {
-        Some(quote) => sender.hear(offer.to.peer, quote),
-        None => sender.forget(offer.to.peer),
+        Some(quote) => sender.receive_quote(offer.to.peer, quote),
+        None => sender.forget_quote(offer.to.peer),
     }
     if !is_wanted {
         return file(engine, offer.from, offer.history);
     }
-    let size = offer.history.size();
+    let size = offer.history.size;
     if offer.job.is_counted() {
         let measures = &mut engine.tally.measures;
         measures.handovers += 1;
@@ -293,9 +274,15 @@ fn answered(engine: &mut Ring, offer: Move, is_wanted: bool, quote: Option<Quote
     engine.carry(offer.from.peer, offer.to.peer, size, Step::Letter(ticket));
 }
 
+/// What a move pushes out is not offered in turn, so that moves cannot chain.
 fn arrive(engine: &mut Ring, offer: Move) {
     if engine.peers.lasts(offer.to) {
-        take_in(engine, offer.job, offer.to, offer.history);
-        place_departures(engine, offer.job, offer.to, false);
+        let job = offer
+            .job
+            .about(offer.history.position, offer.history.object);
+        let acquisition = Acquisition::HandOver(&offer.history);
+        for record in engine.store_and_release(offer.to.peer, job, acquisition) {
+            file(engine, offer.to, record);
+        }
     }
 }

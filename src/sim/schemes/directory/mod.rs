@@ -34,7 +34,7 @@ pub(crate) struct Settings {
     pub republish: Span,
     /// With churn, how long a listing lasts unless it is renewed.
     pub ttl: Span,
-    /// Whether `adaptive` peers hand objects to each other and share what they know of them.
+    /// Whether peers whose policy supports it hand objects to each other and share what they know of them.
     pub hand_over: bool,
 }
 
@@ -97,7 +97,7 @@ pub(in crate::sim) enum Step {
     Announcing(Stay),
     /// Nodes drop expired listings.
     Sweep,
-    /// A letter between `adaptive` peers arrives.
+    /// A letter about a hand-over arrives.
     Letter(usize),
 }
 
@@ -182,7 +182,7 @@ impl Scheme for Directory {
             },
             untold: vec![Vec::new(); if churns { peers } else { 0 }],
             hands_over: settings.directory.hand_over
-                && run.groups.iter().any(|it| it.policy.adaptive()),
+                && run.groups.iter().any(|it| it.policy.hands_over()),
             letters: slab::Slab::new(),
         }
     }
