@@ -1,4 +1,6 @@
-//! Benchmarks of the parts: `cargo bench -- FILTER`.
+//! Benchmarks of the simulator's parts, one module for each. Run them with `cargo bench -- FILTER`.
+//!
+//! `benches/speed.py` times whole runs against libCacheSim and against a release.
 
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed benchmark")]
 

@@ -1,5 +1,5 @@
-//! Whole runs of 1 M requests on one generated trace. Each includes making the trace, so read them
-//! against `one_cache`.
+//! Times whole runs of one million requests under each cooperation scheme. Every time includes
+//! generating the trace, so compare each benchmark with `one_cache`.
 
 use coopcache::cache::Registry;
 use coopcache::experiment::{Scenario, run};
@@ -7,10 +7,11 @@ use divan::Bencher;
 
 const REQUESTS: usize = 1_000_000;
 
-fn replay(bencher: Bencher, cooperation: &str, peers: u32, tables: &str) {
+/// Times an LRU run. `extra_tables` is TOML that is added to the scenario.
+fn replay(bencher: Bencher, cooperation: &str, peers: u32, extra_tables: &str) {
     let scenario = Scenario::parse(&format!(
         "policy = 'lru'\ncooperation = '{cooperation}'\npeers = {peers}\n\
-         total_capacity = '1GiB'\n{tables}\n\
+         total_capacity = '1GiB'\n{extra_tables}\n\
          [generate]\nrequests = {REQUESTS}\nobjects = 300_000\nclients = 0\nlocality = 0\n\
          one_timers = 0\nsizes = 'log-normal'\nduration = '6h'",
     ))

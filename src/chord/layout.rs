@@ -1,22 +1,23 @@
-//! Where nodes and keys lie on the circle.
+//! The order of nodes and keys on the identifier circle.
 //!
-//! Routing only ever asks in which order a key and some nodes lie. Every node that can take part
-//! in a run is known at its start, so each identifier is replaced by its rank among theirs. That
-//! keeps the order of all 160 bits in four bytes.
+//! Routing depends only on the order in which a key and some nodes lie. Every node that can take
+//! part in a run is known when the run starts, so each identifier is replaced by its rank among the
+//! nodes' identifiers. A rank takes four bytes and preserves the order that all 160 bits give.
 
-use super::Id;
+use super::id::Id;
 use crate::base::ids::PeerId;
 
-/// A node, present or not, by the rank of its identifier.
+/// A node, represented by the rank of its identifier. The node need not be in the ring at present.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Node(pub(super) u32);
 
-/// A key, by the number of node identifiers below it (0 beyond the last).
+/// A key, represented by the rank of the first node at or after it, clockwise. That node owns the
+/// key whenever the node is in the ring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct RingKey(pub(super) u32);
 
 impl Node {
-    /// The node as an index into a table.
+    /// The node's index in a table that has an entry for each node.
     #[inline]
     pub(crate) fn index(self) -> usize {
         self.0 as usize
@@ -28,65 +29,75 @@ impl Node {
         RingKey(self.0)
     }
 
-    /// How far on `key` lies, clockwise. Only the order of such distances has a meaning.
+    /// The clockwise distance from this node to `key`. It wraps at 2³² and not at the number of
+    /// nodes, so it is good only for comparing with other distances.
     #[inline]
-    pub(super) fn to(self, key: RingKey) -> u32 {
+    pub(super) fn distance_to(self, key: RingKey) -> u32 {
         key.0.wrapping_sub(self.0)
     }
 
-    /// Whether it lies strictly between the two, clockwise.
+    /// Whether this node lies in the open interval `(after, before)`, clockwise.
     pub(super) fn is_between(self, after: Self, before: Self) -> bool {
         self != before && self.key().is_in(after, before)
     }
 }
 
 impl RingKey {
-    /// Whether it lies after one node and no further than another, clockwise. From a node to
-    /// itself is the whole circle.
+    /// Whether this key lies in the interval `(after, up_to]`, clockwise. The interval from a node
+    /// to itself is the whole circle.
     #[inline]
     pub(crate) fn is_in(self, after: Node, up_to: Node) -> bool {
-        after.to(self).wrapping_sub(1) <= after.to(up_to.key()).wrapping_sub(1)
+        after.distance_to(self).wrapping_sub(1) <= after.distance_to(up_to.key()).wrapping_sub(1)
     }
 
-    /// Whether it lies at or after `first` and no further than `up_to`, clockwise.
+    /// Whether this key lies in the closed interval `[first, up_to]`, clockwise.
+    // RENAME-LATER: is_in_closed
     pub(crate) fn is_from(self, first: Self, up_to: Node) -> bool {
         self.0.wrapping_sub(first.0) <= up_to.0.wrapping_sub(first.0)
     }
 }
 
-/// The nodes of all peers, in order of identifier.
+/// The nodes of all peers, in the order of their identifiers.
 #[derive(Debug)]
 pub(crate) struct Layout {
+    /// The identifier of each node.
     ids: Vec<Id>,
+    /// The prefix of each of `ids`, stored separately so that a search reads less memory.
     prefixes: Vec<u64>,
+    /// The peer that runs each node.
     peers: Vec<PeerId>,
-    by_peer: Vec<Node>,
+    /// The nodes of peer 0, then those of peer 1, and so on.
+    nodes_by_peer: Vec<Node>,
     virtual_nodes: usize,
 }
 
 impl Layout {
-    /// Node `v` of peer `p` has the identifier SHA-1(`seed/p/v`).
+    /// Places `virtual_nodes` nodes for each peer. Node `v` of peer `p` has the identifier
+    /// SHA-1(`seed/p/v`).
     pub(crate) fn new(peers: u32, virtual_nodes: u32, seed: u64) -> Self {
-        let named = |number: u32| {
-            let (peer, copy) = (number / virtual_nodes, number % virtual_nodes);
-            (Id::of(format!("{seed}/{peer}/{copy}").as_bytes()), number)
+        // Before sorting, node `v` of peer `p` has the number `p * virtual_nodes + v`.
+        let id_and_number = |number: u32| {
+            let (peer, virtual_node) = (number / virtual_nodes, number % virtual_nodes);
+            let name = format!("{seed}/{peer}/{virtual_node}");
+            (Id::of(name.as_bytes()), number)
         };
-        let mut nodes: Vec<_> = (0..peers * virtual_nodes).map(named).collect();
-        nodes.sort_unstable();
-        let mut by_peer = vec![Node(0); nodes.len()];
-        for ((_, number), rank) in nodes.iter().zip(0..) {
-            by_peer[*number as usize] = Node(rank);
+        let mut sorted: Vec<_> = (0..peers * virtual_nodes).map(id_and_number).collect();
+        sorted.sort_unstable();
+        let mut nodes_by_peer = vec![Node(0); sorted.len()];
+        for ((_, number), rank) in sorted.iter().zip(0..) {
+            nodes_by_peer[*number as usize] = Node(rank);
         }
-        let peers = nodes.iter().map(|(_, number)| number / virtual_nodes);
+        let peers = sorted.iter().map(|(_, number)| number / virtual_nodes);
         Self {
-            ids: nodes.iter().map(|(id, _)| *id).collect(),
-            prefixes: nodes.iter().map(|(id, _)| id.prefix()).collect(),
+            ids: sorted.iter().map(|(id, _)| *id).collect(),
+            prefixes: sorted.iter().map(|(id, _)| id.prefix()).collect(),
             peers: peers.map(PeerId).collect(),
-            by_peer,
+            nodes_by_peer,
             virtual_nodes: virtual_nodes as usize,
         }
     }
 
+    /// The number of nodes.
     pub(crate) fn len(&self) -> usize {
         self.ids.len()
     }
@@ -100,50 +111,68 @@ impl Layout {
         self.ids[node.index()]
     }
 
+    /// The peer that runs `node`.
     #[inline]
     pub(crate) fn peer(&self, node: Node) -> PeerId {
         self.peers[node.index()]
     }
 
-    /// The nodes that a peer runs.
+    /// The nodes that `peer` runs.
     pub(crate) fn nodes_of(&self, peer: PeerId) -> &[Node] {
-        &self.by_peer[peer.index() * self.virtual_nodes..][..self.virtual_nodes]
+        &self.nodes_by_peer[peer.index() * self.virtual_nodes..][..self.virtual_nodes]
     }
 
     /// The node at which a peer's lookups start.
     #[inline]
     pub(crate) fn first_node(&self, peer: PeerId) -> Node {
-        self.by_peer[peer.index() * self.virtual_nodes]
+        self.nodes_by_peer[peer.index() * self.virtual_nodes]
     }
 
+    /// The key that represents `id`.
     pub(crate) fn key(&self, id: Id) -> RingKey {
         self.key_by_prefix(id.prefix(), || id)
     }
 
-    /// The key of an identifier whose `whole` is asked for only if `prefix` equals a node's.
+    /// The key that represents an identifier with this `prefix`. `whole_id` is called only in the
+    /// rare case that a node's identifier has the same prefix.
     #[inline]
-    pub(crate) fn key_by_prefix(&self, prefix: u64, whole: impl FnOnce() -> Id) -> RingKey {
-        let mut below = self.prefixes.partition_point(|other| *other < prefix);
-        if self.prefixes.get(below) == Some(&prefix) {
-            let id = whole();
-            below = self.ids.partition_point(|other| *other < id);
+    pub(crate) fn key_by_prefix(&self, prefix: u64, whole_id: impl FnOnce() -> Id) -> RingKey {
+        let mut rank = self.prefixes.partition_point(|other| *other < prefix);
+        if self.prefixes.get(rank) == Some(&prefix) {
+            let id = whole_id();
+            rank = self.ids.partition_point(|other| *other < id);
         }
-        self.wrapped(below)
+        self.key_at_rank(rank)
     }
 
-    /// The key just after a node's identifier.
+    /// The key just after a node's identifier. Its owner is the node's successor.
     pub(super) fn key_after(&self, node: Node) -> RingKey {
-        self.wrapped(node.index() + 1)
+        self.key_at_rank(node.index() + 1)
     }
 
-    fn wrapped(&self, below: usize) -> RingKey {
-        RingKey(if below == self.len() { 0 } else { below as u32 })
+    /// The key of `rank`, which wraps to 0 after the last node.
+    fn key_at_rank(&self, rank: usize) -> RingKey {
+        RingKey(if rank == self.len() { 0 } else { rank as u32 })
     }
 
-    /// How many of a node's fingers start beyond `other`.
-    pub(super) fn levels_beyond(&self, node: Node, other: Node) -> usize {
+    /// The number of fingers of `node` that start beyond `other`.
+    pub(super) fn fingers_beyond(&self, node: Node, other: Node) -> usize {
         let gap = self.prefixes[other.index()].wrapping_sub(self.prefixes[node.index()]);
-        // Less one, since the bits after the prefix may shorten the gap.
+        // One is subtracted because the bits after the prefix may make the true gap shorter.
         gap.saturating_sub(1).leading_zeros() as usize
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_of_160_bits_decides_which_node_owns_a_key() {
+        let layout = Layout::new(8, 1, 0);
+        let mut id = layout.id(Node(3));
+        assert_eq!(layout.key(id), Node(3).key());
+        id.suffix[2] += 1;
+        assert_eq!(layout.key(id), Node(4).key());
     }
 }

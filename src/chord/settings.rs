@@ -1,15 +1,17 @@
-//! The `[ring]` table.
+//! The settings in the `[ring]` table of a scenario.
 
 use serde::{Deserialize, Serialize};
 
 use crate::base::text::grouped;
 use crate::{Error, Result, Span};
 
-/// The most nodes in a ring, virtual ones included.
+/// The maximum number of nodes in a ring, virtual nodes included.
 pub(crate) const MAX_NODES: u64 = 4_000_000;
 const MAX_SUCCESSORS: u32 = 128;
+const MIN_STABILIZE: Span = Span(1_000_000);
+const MAX_STABILIZE: Span = Span::from_secs(365 * 86_400);
 
-/// The shape of a Chord ring. The defaults are those of Stoica et al. (2003), section V.
+/// The parameters of a Chord ring. The defaults are those of Stoica et al. (2003), section V.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
@@ -32,6 +34,7 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Refuses a setting that is out of range.
     pub(crate) fn check(&self) -> Result<()> {
         if !(1..=MAX_SUCCESSORS).contains(&self.successors) {
             let cause = format!("a node cannot have {} successors", self.successors);
@@ -44,7 +47,7 @@ impl Settings {
                 .key("ring.virtual_nodes")
                 .remedy("use 1 or more"));
         }
-        if !(Span(1_000_000)..=Span::from_secs(365 * 86_400)).contains(&self.stabilize) {
+        if !(MIN_STABILIZE..=MAX_STABILIZE).contains(&self.stabilize) {
             let cause = format!("nodes cannot stabilise every {}", self.stabilize);
             return Err(Error::input(cause)
                 .key("ring.stabilize")
@@ -53,15 +56,15 @@ impl Settings {
         Ok(())
     }
 
-    /// Refuses a ring with too many nodes.
+    /// Refuses a ring in which `peers` peers would run more than [`MAX_NODES`] nodes.
     pub(crate) fn check_size(&self, peers: u32) -> Result<()> {
         let nodes = u64::from(peers) * u64::from(self.virtual_nodes);
         if nodes <= MAX_NODES {
             return Ok(());
         }
-        let (nodes, most) = (grouped(nodes), grouped(MAX_NODES));
+        let (nodes, limit) = (grouped(nodes), grouped(MAX_NODES));
         Err(Error::input(format!(
-            "the ring would have {nodes} nodes; the most is {most}"
+            "the ring would have {nodes} nodes; the most is {limit}"
         ))
         .key("ring.virtual_nodes")
         .remedy("use fewer peers or fewer virtual nodes"))

@@ -1,256 +1,182 @@
-//! Keeping tables right. In each round a node asks its successor for its neighbours, notifies
-//! it, and looks one finger up.
+//! Rounds of stabilisation, which maintain the successor lists.
 //!
-//! Two rules keep a failure from cutting the ring: a closer successor is adopted only once it has
-//! answered, with its list; and a predecessor is replaced by a more distant one only once it has
-//! failed to answer, which also stands in for a periodic check of it.
+//! In each round a node asks its successor for its neighbours and refreshes one finger. When the
+//! reply arrives, the node copies the successor's list and notifies the successor.
+//!
+//! If the reply names a closer successor, the node adopts that one only after it has replied with
+//! its own list. Adopting a node that has already failed could cut the ring.
 
 use rand::RngExt;
 
-use super::errands::Purpose;
-use super::{
-    Body, Caller, Claim, MaintenanceTask, Message, MessageCost, Notification, Protocol, Transport,
-    patience,
-};
-use crate::chord::Node;
-use crate::chord::lookup::Lookup;
+use super::cost::{MaintenanceTask, MessageCost};
+use super::message::{Incarnation, Message, Payload, PredecessorCandidate};
+use super::notification::Notification;
+use super::state::Protocol;
+use super::transport::{Transport, time_until_timeout};
+use crate::chord::layout::Node;
 use crate::{Span, Time};
 
-/// For how many rounds a node that lost its whole list checks its place with another member.
-const DOUBTS: u8 = 16;
-
-const BARE: MessageCost = MessageCost::messages(1, 0, 0);
+/// The number of rounds in which a node that has lost its whole successor list also looks up its
+/// own successor through a random member. Those lookups rejoin a ring that has split into parts.
+const RECOVERY_ROUNDS: u8 = 16;
 
 impl Protocol {
-    /// From half the period to one and a half, as in Stoica et al.
-    pub(super) fn interval(&mut self) -> Span {
+    /// Draws the time between two rounds, uniformly from 0.5 to 1.5 periods as in Stoica et al.
+    pub(super) fn draw_round_interval(&mut self) -> Span {
         Span(self.period.0 / 2 + self.random.random_range(0..=self.period.0))
     }
 
-    pub(super) fn set_timer(&mut self, node: Node, after: Span, link: &mut dyn Transport) {
-        let timer = &mut self.states[node.index()].timer;
-        *timer = timer.wrapping_add(1);
-        let timer = *timer;
-        link.post(after, Message(Body::Round { node, timer }));
+    pub(super) fn schedule_next_round(&mut self, node: Node, transport: &mut dyn Transport) {
+        let interval = self.draw_round_interval();
+        self.set_timer(node, interval, transport);
     }
 
-    pub(super) fn round(&mut self, node: Node, timer: u32, link: &mut dyn Transport) {
-        if self.rest.is_some() || self.states[node.index()].timer != timer {
+    /// Schedules a round of `node` after `delay`, and cancels its previous timer.
+    pub(super) fn set_timer(&mut self, node: Node, delay: Span, transport: &mut dyn Transport) {
+        let state = &mut self.node_states[node.index()];
+        state.timer_id = state.timer_id.wrapping_add(1);
+        let timer_id = state.timer_id;
+        transport.post(delay, Message(Payload::StabilizeTimer { node, timer_id }));
+    }
+
+    /// Runs one round of `node`, unless the timer was cancelled or the rounds are suspended.
+    pub(super) fn run_round(&mut self, node: Node, timer_id: u32, transport: &mut dyn Transport) {
+        if self.quiescence.is_some() || self.node_states[node.index()].timer_id != timer_id {
             return;
         }
-        let interval = self.interval();
-        self.set_timer(node, interval, link);
+        self.schedule_next_round(node, transport);
         let Some(&successor) = self.ring.successors(node).first() else {
-            self.fall_back(node, link);
-            return self.seek_successor(node, link);
+            self.recover_from_known_nodes(node, transport);
+            self.look_up_own_successor(node, transport);
+            return;
         };
-        self.probe(node, successor, link);
-        let doubts = &mut self.states[node.index()].doubts;
-        if *doubts > 0 {
-            *doubts -= 1;
-            self.seek_successor(node, link);
+        self.request_neighbours(node, successor, transport);
+        let recovery_rounds = &mut self.node_states[node.index()].recovery_rounds;
+        if *recovery_rounds > 0 {
+            *recovery_rounds -= 1;
+            self.look_up_own_successor(node, transport);
         }
-        // Any finger beyond the successor is as likely as another.
-        let choices = self.ring.layout().levels_beyond(node, successor);
-        if choices > 0 {
-            let level = self.random.random_range(0..choices as u32);
-            self.fix_finger(node, level as usize, link);
-        }
+        self.fix_random_finger(node, successor, transport);
     }
 
-    /// Whether the finger takes a lookup, since the successor list does not tell it.
-    pub(super) fn is_far(&self, node: Node, level: usize) -> bool {
-        level < self.ring.levels() && !self.ring.spans(node, self.ring.finger_start(node, level))
+    fn request_neighbours(&self, node: Node, to: Node, transport: &mut dyn Transport) {
+        transport.count(MaintenanceTask::Stabilize, MessageCost::EMPTY_MESSAGE);
+        let (from, sent_at) = (self.incarnation(node), transport.now());
+        let request = Payload::GetNeighbours { from, to, sent_at };
+        self.send(node, to, request, transport);
     }
 
-    fn fix_finger(&mut self, node: Node, level: usize, link: &mut dyn Transport) {
-        if self.is_far(node, level) {
-            let lookup = Lookup::new(node, node, self.ring.finger_start(node, level));
-            self.run_errand(lookup, Purpose::Finger(level as u8), link);
-        }
-    }
-
-    pub(super) fn drop_finger(&mut self, node: Node, gone: Node) {
-        for level in 0..self.ring.levels() {
-            if self.ring.fingers(node).nth(level) == Some(gone) {
-                self.ring.set_finger(node, level, node);
-            }
-        }
-    }
-
-    fn probe(&mut self, node: Node, to: Node, link: &mut dyn Transport) {
-        link.count(MaintenanceTask::Stabilize, BARE);
-        let (from, sent) = (self.caller(node), link.now());
-        self.send(node, to, Body::Probe { from, to, sent }, link);
-    }
-
-    pub(super) fn probed(
-        &mut self,
-        from: Caller,
+    /// Sends the neighbours of `node` to `from`, or schedules the timeout if `node` has departed.
+    pub(super) fn handle_get_neighbours(
+        &self,
+        from: Incarnation,
         node: Node,
-        sent: Time,
-        link: &mut dyn Transport,
+        sent_at: Time,
+        transport: &mut dyn Transport,
     ) {
         if self.ring.is_member(node) {
-            return self.tell_neighbours(node, from, MaintenanceTask::Stabilize, link);
+            self.send_neighbours(node, from, MaintenanceTask::Stabilize, transport);
+            return;
         }
-        link.count(MaintenanceTask::Stabilize, MessageCost::TIMEOUT);
-        let silence = Body::Silence { to: from, of: node };
-        link.post(patience(sent, link), Message(silence));
+        transport.count(MaintenanceTask::Stabilize, MessageCost::TIMEOUT);
+        let timeout = Payload::GetNeighboursTimeout {
+            to: from,
+            failed: node,
+        };
+        transport.post(time_until_timeout(sent_at, transport), Message(timeout));
     }
 
-    pub(super) fn tell_neighbours(
+    /// Sends the predecessor and the successor list of `node`, and counts the message under `task`.
+    pub(super) fn send_neighbours(
         &self,
         node: Node,
-        to: Caller,
-        why: MaintenanceTask,
-        link: &mut dyn Transport,
+        to: Incarnation,
+        task: MaintenanceTask,
+        transport: &mut dyn Transport,
     ) {
         let successors: Box<[Node]> = self.ring.successors(node).into();
-        link.count(
-            why,
-            MessageCost::messages(1, 0, 1 + successors.len() as u64),
-        );
-        let neighbours = Body::Neighbours {
+        let addresses = 1 + successors.len() as u64;
+        transport.count(task, MessageCost::messages(1, 0, addresses));
+        let neighbours = Payload::Neighbours {
             to,
             from: node,
             predecessor: self.ring.predecessor(node),
             successors,
         };
-        self.send(node, to.node, neighbours, link);
+        self.send(node, to.node, neighbours, transport);
     }
 
-    /// `node` hears of the neighbours of `other`, which it hopes is its successor.
-    pub(super) fn learn(
+    /// Handles the neighbours that `sender` has sent to `node`. Unless `node` knows a closer
+    /// successor, it adopts `sender` and notifies it. For a joining node this completes the join.
+    pub(super) fn handle_neighbours(
         &mut self,
         node: Node,
-        other: Node,
-        predecessor: Option<Node>,
-        successors: &[Node],
-        link: &mut dyn Transport,
+        sender: Node,
+        senders_predecessor: Option<Node>,
+        senders_successors: &[Node],
+        transport: &mut dyn Transport,
     ) -> Option<Notification> {
-        let known = self.ring.successors(node).first();
-        if known.is_some_and(|known| known.is_between(node, other)) {
+        let successor = self.ring.successors(node).first();
+        if successor.is_some_and(|successor| successor.is_between(node, sender)) {
             return None;
         }
-        let list = std::iter::once(other).chain(successors.iter().copied());
+        let list = std::iter::once(sender).chain(senders_successors.iter().copied());
         self.ring.set_successors(node, list);
-        let newcomer = self.states[node.index()].joining;
-        let closer = predecessor.filter(|it| it.is_between(node, other));
-        if let Some(closer) = closer {
-            self.probe(node, closer, link);
+        let closer_successor = senders_predecessor.filter(|other| other.is_between(node, sender));
+        if let Some(closer_successor) = closer_successor {
+            self.request_neighbours(node, closer_successor, transport);
         }
-        link.count(MaintenanceTask::Notify, BARE);
-        let claim = Claim { node, newcomer };
-        self.send(node, other, Body::Notify { to: other, claim }, link);
-        if !newcomer {
+        let is_joining = self.node_states[node.index()].is_joining;
+        self.notify(sender, PredecessorCandidate { node, is_joining }, transport);
+        if !is_joining {
             return None;
         }
-        self.admit(node);
-        if closer.is_none() {
-            self.ring.set_predecessor(node, predecessor);
+        self.complete_join(node);
+        if closer_successor.is_none() {
+            self.ring.set_predecessor(node, senders_predecessor);
         }
-        for level in 0..self.ring.levels() {
-            self.fix_finger(node, level, link);
-        }
+        self.fix_all_fingers(node, transport);
         Some(Notification::Joined(node))
     }
 
-    /// `gone` has not answered a probe.
-    pub(super) fn give_up_on(&mut self, node: Node, gone: Node, link: &mut dyn Transport) {
+    /// Handles the timeout of a request for neighbours. If `failed` is still the first successor of
+    /// `node`, then `node` removes it and tries the next one.
+    pub(super) fn remove_failed_successor(
+        &mut self,
+        node: Node,
+        failed: Node,
+        transport: &mut dyn Transport,
+    ) {
         let mut list = self.ring.successors(node).to_vec();
-        if list.first() != Some(&gone) {
+        if list.first() != Some(&failed) {
             return;
         }
         list.remove(0);
         self.ring.set_successors(node, list.iter().copied());
-        self.drop_finger(node, gone);
-        if self.ring.predecessor(node) == Some(gone) {
+        self.remove_from_fingers(node, failed);
+        if self.ring.predecessor(node) == Some(failed) {
             self.ring.set_predecessor(node, None);
         }
         match list.first() {
-            Some(next) => self.probe(node, *next, link),
-            None => self.fall_back(node, link),
+            Some(&next) => self.request_neighbours(node, next, transport),
+            None => self.recover_from_known_nodes(node, transport),
         }
     }
 
-    /// With no successor left, the node tries the nearest that it knows of.
-    fn fall_back(&mut self, node: Node, link: &mut dyn Transport) {
+    /// Gives a node without successors the nearest of its fingers and its predecessor as a
+    /// successor, if it has any of those.
+    fn recover_from_known_nodes(&mut self, node: Node, transport: &mut dyn Transport) {
         let known = self.ring.fingers(node).chain(self.ring.predecessor(node));
-        let others = known.filter(|other| *other != node);
-        if let Some(nearest) = others.min_by_key(|other| node.to(other.key())) {
-            self.states[node.index()].doubts = DOUBTS;
-            self.ring.set_successors(node, [nearest]);
-            self.probe(node, nearest, link);
+        let others = known.filter(|&other| other != node);
+        if let Some(nearest) = others.min_by_key(|other| node.distance_to(other.key())) {
+            self.start_recovery(node, nearest);
+            self.request_neighbours(node, nearest, transport);
         }
     }
 
-    pub(super) fn notified(
-        &mut self,
-        node: Node,
-        claim: Claim,
-        link: &mut dyn Transport,
-    ) -> Option<Notification> {
-        if !self.ring.is_member(node) {
-            return None;
-        }
-        if self.ring.successors(node).is_empty() {
-            self.states[node.index()].doubts = DOUBTS;
-            self.ring.set_successors(node, [claim.node]);
-        }
-        match self.ring.predecessor(node) {
-            Some(known) if claim.node.is_between(known, node) => self.accept(node, claim, true),
-            Some(known) if known != claim.node => {
-                link.count(MaintenanceTask::Notify, BARE);
-                let ping = Body::Ping {
-                    from: self.caller(node),
-                    to: known,
-                    sent: link.now(),
-                    claim,
-                };
-                self.send(node, known, ping, link);
-                None
-            }
-            _ => self.accept(node, claim, claim.newcomer),
-        }
-    }
-
-    pub(super) fn pinged(
-        &mut self,
-        from: Caller,
-        node: Node,
-        sent: Time,
-        claim: Claim,
-        link: &mut dyn Transport,
-    ) {
-        if self.ring.is_member(node) {
-            return link.count(MaintenanceTask::Notify, BARE);
-        }
-        link.count(MaintenanceTask::Notify, MessageCost::TIMEOUT);
-        let (to, of) = (from, node);
-        link.post(
-            patience(sent, link),
-            Message(Body::Vacancy { to, of, claim }),
-        );
-    }
-
-    pub(super) fn fill_vacancy(
-        &mut self,
-        node: Node,
-        gone: Node,
-        claim: Claim,
-    ) -> Option<Notification> {
-        if self.ring.predecessor(node).is_some_and(|it| it != gone) {
-            return None;
-        }
-        self.accept(node, claim, claim.newcomer)
-    }
-
-    fn accept(&mut self, node: Node, claim: Claim, hand_over: bool) -> Option<Notification> {
-        self.ring.set_predecessor(node, Some(claim.node));
-        hand_over.then_some(Notification::NewPredecessor {
-            from: node,
-            to: claim.node,
-        })
+    /// Gives a node without successors a provisional one, which its next rounds will verify.
+    pub(super) fn start_recovery(&mut self, node: Node, provisional_successor: Node) {
+        self.node_states[node.index()].recovery_rounds = RECOVERY_ROUNDS;
+        self.ring.set_successors(node, [provisional_successor]);
     }
 }

@@ -1,70 +1,76 @@
-use super::{Textbook, sha1};
+//! Lookups in a stable ring.
+
+use super::textbook::{TextbookRing, sha1};
 use crate::base::ids::PeerId;
-use crate::chord::{Id, Layout, Protocol, Ring};
+use crate::chord::id::Id;
+use crate::chord::layout::Layout;
+use crate::chord::protocol::Protocol;
+use crate::chord::ring::Ring;
 use crate::{Span, Time};
 
-/// Checks lookups hop by hop, and returns their mean length.
-fn mean_hops(peers: u32, successors: u32, lookups: usize) -> f64 {
-    let textbook = Textbook::new(0..peers, 7);
-    let ring = Ring::new(Layout::new(peers, 1, 7), successors, |_| true);
-    let protocol = Protocol::new(ring, Span::from_secs(30), 7, Time(0));
+const SEED: u64 = 7;
+
+/// Compares lookups hop by hop with the textbook's, and returns their mean number of hops.
+fn check_lookups(peers: u32, successors: u32, lookups: usize) -> f64 {
+    let textbook = TextbookRing::new(0..peers, SEED);
+    let ring = Ring::new(Layout::new(peers, 1, SEED), successors, |_| true);
+    let protocol = Protocol::new(ring, Span::from_secs(30), SEED, Time(0));
     let (ring, layout) = (protocol.ring(), protocol.ring().layout());
     let mut hops = 0;
-    for number in 0..lookups {
-        let (name, place) = (format!("key {number}"), number % peers as usize);
-        let from = layout.first_node(PeerId(textbook.0[place].1));
+    for (number, asker) in (0..lookups).zip(textbook.peers().into_iter().cycle()) {
+        let name = format!("key {number}");
+        let from = layout.first_node(PeerId(asker));
         let key = layout.key(Id::of(name.as_bytes()));
         let mut path = Vec::new();
         let owner = ring.walk(from, key, |node| path.push(layout.peer(node).0));
-        assert_eq!(
-            layout.peer(owner).0,
-            textbook.0[textbook.successor(sha1(&name))].1
-        );
+        assert_eq!(layout.peer(owner).0, textbook.owner(sha1(&name)));
         assert_eq!(
             path,
-            textbook.route(place, sha1(&name), successors as usize)
+            textbook.route(asker, sha1(&name), successors as usize)
         );
-        let by_messages = protocol.look_up_at_once(from, key);
-        assert_eq!(
-            (by_messages.owner, by_messages.failure),
-            (Some(owner), None)
-        );
-        assert_eq!(by_messages.hops as usize, path.len());
+
+        // The protocol's own lookup, which can handle failures, must give the same result.
+        let result = protocol.look_up_at_once(from, key);
+        assert_eq!((result.owner, result.failure), (Some(owner), None));
+        assert_eq!(result.hops as usize, path.len());
         hops += path.len();
     }
     hops as f64 / lookups as f64
 }
 
 #[test]
-fn lookups_find_the_true_owner_in_rings_around_the_length_of_the_list() {
+fn lookups_find_the_true_owner_in_rings_about_as_large_as_a_successor_list() {
     for successors in [1, 2, 20] {
-        assert_eq!(mean_hops(1, successors, 20), 0.0);
+        assert_eq!(check_lookups(1, successors, 20), 0.0);
         for peers in [2, successors, successors + 1] {
-            assert!(mean_hops(peers, successors, 200) <= 1.0);
+            assert!(check_lookups(peers, successors, 200) <= 1.0);
         }
-        mean_hops(successors + 2, successors, 400);
+        check_lookups(successors + 2, successors, 400);
     }
 }
 
 #[test]
-fn a_lookup_among_a_thousand_takes_half_log_n_hops() {
+fn mean_hops_among_a_thousand_nodes_follow_the_papers_formula() {
+    // These list lengths make the expected values differ by at least one hop.
     for successors in [1u32, 4, 20] {
         let expected = 0.5 * 1000f64.log2() - 0.5 * f64::from(successors).log2() + 1.0;
-        let hops = mean_hops(1000, successors, 1000);
+        let hops = check_lookups(1000, successors, 1000);
         assert!((hops - expected).abs() < 0.25, "{hops} with {successors}");
     }
 }
 
 #[test]
 fn absent_nodes_change_no_route() {
-    let present = |peer: u32| peer.is_multiple_of(5);
-    let textbook = Textbook::new((0..500).filter(|peer| present(*peer)), 7);
-    let ring = Ring::new(Layout::new(500, 1, 7), 3, |peer| present(peer.0));
+    let is_present = |peer: u32| peer.is_multiple_of(5);
+    let textbook = TextbookRing::new((0..500).filter(|peer| is_present(*peer)), SEED);
+    let ring = Ring::new(Layout::new(500, 1, SEED), 3, |peer| is_present(peer.0));
     let layout = ring.layout();
-    for (place, (_, peer)) in textbook.0.iter().enumerate() {
-        let (name, mut path) = (format!("key {place}"), Vec::new());
-        let (from, key) = (layout.first_node(PeerId(*peer)), Id::of(name.as_bytes()));
-        ring.walk(from, layout.key(key), |node| path.push(layout.peer(node).0));
-        assert_eq!(path, textbook.route(place, sha1(&name), 3));
+    for (number, asker) in textbook.peers().into_iter().enumerate() {
+        let name = format!("key {number}");
+        let from = layout.first_node(PeerId(asker));
+        let key = layout.key(Id::of(name.as_bytes()));
+        let mut path = Vec::new();
+        ring.walk(from, key, |node| path.push(layout.peer(node).0));
+        assert_eq!(path, textbook.route(asker, sha1(&name), 3));
     }
 }
