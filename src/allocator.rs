@@ -1,30 +1,35 @@
 //! An allocator that puts large tables on huge pages.
 //!
-//! A simulation reads tables of many megabytes at random. With 4 KiB pages most of those reads
-//! miss the address cache. So a large block is a mapping of its own, of whole huge pages, which
-//! Linux (from 6.7) then aligns. All else goes to the system's allocator.
+//! A simulation reads tables of many megabytes at random, and with 4 KiB pages most of those reads
+//! miss the TLB. This allocator gives each large block its own memory mapping. The length is a
+//! multiple of the huge page size, so Linux (from 6.7) aligns the mapping to huge pages. Smaller
+//! blocks go to the system allocator.
 
-#![allow(unsafe_code, reason = "an allocator cannot be written without")]
+#![allow(
+    unsafe_code,
+    reason = "an allocator cannot be written without unsafe code"
+)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr;
 
 const HUGE_PAGE: usize = 2 << 20;
-/// Every mapping is aligned to at least this.
+/// The minimum alignment of a mapping.
 const PAGE: usize = 4 << 10;
 
-struct HugePages;
+struct HugePageAllocator;
 
 #[global_allocator]
-static ALLOCATOR: HugePages = HugePages;
+static ALLOCATOR: HugePageAllocator = HugePageAllocator;
 
-/// The length of the mapping for a block, if it is to have one.
+/// Returns the length of the mapping for a block of `size` bytes with the alignment of `layout`, or
+/// `None` if the block belongs to the system allocator.
 #[inline]
-fn mapped(size: usize, layout: Layout) -> Option<usize> {
+fn mapping_length(size: usize, layout: Layout) -> Option<usize> {
     (size >= HUGE_PAGE && layout.align() <= PAGE).then(|| size.next_multiple_of(HUGE_PAGE))
 }
 
-fn or_null(mapping: *mut libc::c_void) -> *mut u8 {
+fn null_if_failed(mapping: *mut libc::c_void) -> *mut u8 {
     if mapping == libc::MAP_FAILED {
         ptr::null_mut()
     } else {
@@ -32,14 +37,15 @@ fn or_null(mapping: *mut libc::c_void) -> *mut u8 {
     }
 }
 
-/// So many bytes of zeros, or null.
-fn map(length: usize) -> *mut u8 {
-    let (access, kind) = (
+/// Maps `length` bytes of zeros. Returns null on failure.
+fn map_zeroed(length: usize) -> *mut u8 {
+    let (protection, flags) = (
         libc::PROT_READ | libc::PROT_WRITE,
         libc::MAP_PRIVATE | libc::MAP_ANONYMOUS,
     );
     // SAFETY: a new mapping overlaps nothing.
-    let block = or_null(unsafe { libc::mmap(ptr::null_mut(), length, access, kind, -1, 0) });
+    let block =
+        null_if_failed(unsafe { libc::mmap(ptr::null_mut(), length, protection, flags, -1, 0) });
     if !block.is_null() {
         // SAFETY: this advice changes no content. If it is refused, the pages stay small.
         unsafe { libc::madvise(block.cast(), length, libc::MADV_HUGEPAGE) };
@@ -47,29 +53,35 @@ fn map(length: usize) -> *mut u8 {
     block
 }
 
-// SAFETY: a block's layout alone says whether it is a mapping or the system's, so each is resized
-// and freed by what made it. A mapping is at least as long and as aligned as its layout asks.
-unsafe impl GlobalAlloc for HugePages {
+// SAFETY: a block's layout alone decides whether the block is a mapping or belongs to the system
+// allocator, so every block is resized and freed the way it was allocated. A mapping is at least as
+// long and as aligned as its layout requires.
+unsafe impl GlobalAlloc for HugePageAllocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promises are those that `System` asks for.
-        mapped(layout.size(), layout).map_or_else(|| unsafe { System.alloc(layout) }, map)
+        // SAFETY: the caller meets the requirements of `System`, which are the same as ours.
+        mapping_length(layout.size(), layout)
+            .map_or_else(|| unsafe { System.alloc(layout) }, map_zeroed)
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: as above.
-        mapped(layout.size(), layout).map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map)
+        // SAFETY: the caller meets the requirements of `System`, which are the same as ours.
+        mapping_length(layout.size(), layout)
+            .map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map_zeroed)
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: `block` was allocated here with `layout`, and `size` is valid for its alignment.
         unsafe {
-            match (mapped(layout.size(), layout), mapped(size, layout)) {
+            match (
+                mapping_length(layout.size(), layout),
+                mapping_length(size, layout),
+            ) {
                 (None, None) => System.realloc(block, layout, size),
                 (Some(old), Some(new)) => {
-                    or_null(libc::mremap(block.cast(), old, new, libc::MREMAP_MAYMOVE))
+                    null_if_failed(libc::mremap(block.cast(), old, new, libc::MREMAP_MAYMOVE))
                 }
                 _ => {
                     let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
@@ -87,7 +99,7 @@ unsafe impl GlobalAlloc for HugePages {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: `block` was allocated here with `layout`.
         unsafe {
-            match mapped(layout.size(), layout) {
+            match mapping_length(layout.size(), layout) {
                 Some(length) => _ = libc::munmap(block.cast(), length),
                 None => System.dealloc(block, layout),
             }

@@ -1,26 +1,32 @@
-//! The one error type: a place, a cause and a remedy.
+//! The crate's error type. An error has a cause, and usually a place and a remedy.
 
 use std::{fmt, io, path::Path};
 
-/// The result of anything that can fail on a user's input or machine.
+/// The result of an operation that can fail because of the user's input or machine.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Whose fault an [`Error`] is, which decides the exit code.
+/// The category of an [`Error`], which decides the command's exit code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A file, setting or argument is wrong (exit code 2).
     Input,
-    /// The input was good and the work failed, as on a full disk (exit code 1).
+    /// The input was valid but the work failed, for example on a full disk (exit code 1).
     Failed,
-    /// The work was stopped from outside (exit code 130).
+    /// The work was cancelled, for example by Ctrl-C (exit code 130).
     Interrupted,
 }
 
-/// What went wrong, where, and what to do about it.
+/// An error that says what went wrong, where, and what to do about it.
+///
+/// Start with [`Error::input`] or [`Error::failed`], and add the place and the remedy if they are
+/// known. The displayed text is meant for the user.
 ///
 /// ```
-/// let error = coopcache::Error::input("there are no peers").at("a.toml:3").remedy("use 1 or more");
+/// use coopcache::{Error, ErrorKind};
+///
+/// let error = Error::input("there are no peers").at("a.toml:3").remedy("use 1 or more");
+/// assert_eq!(error.kind(), ErrorKind::Input);
 /// assert_eq!(error.to_string(), "a.toml:3: there are no peers\n  help: use 1 or more");
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,12 +49,12 @@ impl Error {
         }
     }
 
-    /// Bad input.
+    /// Creates an error for a wrong file, setting or argument.
     pub fn input(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, cause.into())
     }
 
-    /// Work that failed on good input.
+    /// Creates an error for work that failed although the input was valid.
     pub fn failed(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Failed, cause.into())
     }
@@ -57,7 +63,8 @@ impl Error {
         Self::new(ErrorKind::Interrupted, "interrupted".into())
     }
 
-    /// An input file that could not be read.
+    /// Creates the error for an input file that could not be read.
+    // RENAME-LATER: cannot_read
     pub(crate) fn reading(path: &Path, error: &io::Error) -> Self {
         let remedy = match error.kind() {
             io::ErrorKind::NotFound => "check the path",
@@ -69,44 +76,50 @@ impl Error {
             .remedy(remedy)
     }
 
-    /// An output file that could not be written.
+    /// Creates the error for an output file that could not be written.
+    // RENAME-LATER: cannot_write
     pub(crate) fn writing(path: &Path, error: &io::Error) -> Self {
         Self::failed(format!("cannot be written: {error}"))
             .at(path.display())
             .remedy("check that the folder exists, is writable and has free space")
     }
 
-    /// Names the place, unless a more exact one was named already.
+    /// Sets the place, such as a file and line. A place that is already set is kept, because the
+    /// code closest to the error knows the place most exactly.
     #[must_use]
     pub fn at(mut self, place: impl fmt::Display) -> Self {
         self.place.get_or_insert_with(|| place.to_string());
         self
     }
 
-    /// Blames a scenario key such as `learn.window`. Whoever knows the line or the flag that
-    /// set the key turns it into a place.
+    /// Records the setting that is at fault, such as `learn.window`, unless one is recorded
+    /// already. A caller that knows which line or flag set that key turns the key into a place.
     #[must_use]
+    // RENAME-LATER: for_setting
     pub(crate) fn key(mut self, key: &str) -> Self {
         self.key.get_or_insert_with(|| key.into());
         self
     }
 
-    /// Says what to do about it.
+    /// Sets the advice that is displayed after `help:`.
     #[must_use]
     pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
         self.remedy = Some(remedy.into());
         self
     }
 
-    /// Whose fault it is.
+    /// Returns the category of the error.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
+    /// Returns what went wrong, without the place and the remedy.
     pub(crate) fn cause(&self) -> &str {
         &self.cause
     }
 
+    /// Returns the key of the setting that is at fault, if one was recorded.
+    // RENAME-LATER: setting_key
     pub(crate) fn blamed_key(&self) -> Option<&str> {
         self.key.as_deref()
     }

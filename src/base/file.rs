@@ -1,21 +1,22 @@
-//! Writing a file whole or not at all.
+//! Atomic writing of files.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use crate::{Error, Result};
+use super::error::{Error, Result};
 
-const PARTIAL: &str = ".partial-";
+const TEMPORARY_PREFIX: &str = ".partial-";
 
-/// Whether this is the temporary file of a write that is under way or was killed.
+/// Whether `path` is the temporary file of a write that is in progress or was killed.
+// RENAME-LATER: is_temporary_file
 pub(crate) fn is_partial(path: &Path) -> bool {
     let name = path.file_name().and_then(|name| name.to_str());
-    name.is_some_and(|name| name.starts_with(PARTIAL))
+    name.is_some_and(|name| name.starts_with(TEMPORARY_PREFIX))
 }
 
-/// Has `write` fill a temporary file beside `path` and renames it into place, so that a crash
-/// or a full disk leaves the old file or the new one, never a part.
+/// Calls `write` on a temporary file beside `path`, and then renames that file to `path`. A crash
+/// or a full disk therefore leaves either the old file or the complete new one.
 pub(crate) fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -25,21 +26,22 @@ pub(crate) fn write_atomically(
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     // A rename would replace a device or a pipe instead of writing to it.
-    if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
-        return fill(&File::options().write(true).open(path)?, write);
+    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) {
+        return write_buffered(&File::options().write(true).open(path)?, write);
     }
-    // Likewise a link: write where it leads.
+    // A rename would also replace a symbolic link, so the link is followed first.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = path
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty());
-    // Created by hand to get ordinary permissions: a plain temporary file is private.
+    // `File::create_new` gives ordinary permissions. By default, only its owner can read a
+    // temporary file.
     let temporary = tempfile::Builder::new()
-        .prefix(PARTIAL)
+        .prefix(TEMPORARY_PREFIX)
         .make_in(folder.unwrap_or(Path::new(".")), |name| {
             File::create_new(name)
         })?;
-    fill(temporary.as_file(), write)?;
+    write_buffered(temporary.as_file(), write)?;
     temporary.as_file().sync_data()?;
     temporary
         .persist(&path)
@@ -47,7 +49,10 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
         .map_err(|failure| failure.error)
 }
 
-fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn write_buffered(
+    file: &File,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let mut buffered = BufWriter::with_capacity(1 << 16, file);
     write(&mut buffered)?;
     buffered.flush()
@@ -58,7 +63,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_failed_write_leaves_the_old_file_and_no_litter() {
+    fn a_failed_write_leaves_the_old_file_and_no_temporary_file() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out");
         write_atomically(&path, |out| out.write_all(b"old")).unwrap();

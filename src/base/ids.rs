@@ -1,4 +1,4 @@
-//! Dense ids: each kind counts up from 0, so an id is also an index into a table.
+//! Dense ids. Each kind is numbered from 0 without gaps, so an id is also an index into a table.
 
 macro_rules! dense_id {
     ($(#[$doc:meta])* $name:ident) => {
@@ -9,7 +9,7 @@ macro_rules! dense_id {
         pub struct $name(pub u32);
 
         impl $name {
-            /// The id as an index into a table.
+            /// Returns the id as an index into a table.
             #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
@@ -19,22 +19,30 @@ macro_rules! dense_id {
 }
 
 dense_id! {
-    /// An object of a trace, numbered by first request.
+    /// Identifies an object in a trace. Objects are numbered from 0 in the order of their first
+    /// requests, so per-object data can be kept in a `Vec`.
+    ///
+    /// ```
+    /// let mut request_counts = vec![0; 3];
+    /// request_counts[coopcache::ObjectId(2).index()] += 1;
+    /// assert_eq!(request_counts, [0, 0, 1]);
+    /// ```
     ObjectId
 }
 dense_id! {
-    /// A client of a trace, numbered by first request.
+    /// Identifies a client in a trace. Clients are numbered from 0 in the order of their first
+    /// requests.
     ClientId
 }
 dense_id! {
-    /// An origin server: the host part of a URL.
+    /// Identifies an origin server, which is the host part of a URL.
     HostId
 }
 dense_id! {
-    /// A URL up to its last slash.
+    /// Identifies a folder on an origin server, which is a URL up to its last slash.
     FolderId
 }
 dense_id! {
-    /// A peer of a run.
+    /// Identifies a peer in a run.
     PeerId
 }

@@ -1,11 +1,13 @@
-//! How much memory there is.
+//! The amount of memory that is available to the process.
 
-/// The bytes that this process could still take, within a container's limit, where that is known.
+/// Returns the number of bytes that this process can still allocate, taking a container's limit
+/// into account. Returns `None` if the system does not report it.
 pub(crate) fn available() -> Option<u64> {
     let mut system = sysinfo::System::new().ok()?;
     system.refresh_memory();
     let free = system.available_memory();
-    // A container's own figure for free memory counts the page cache as used.
+    // A cgroup's own figure for free memory counts the page cache as used, so the resident size is
+    // subtracted from the limit instead.
     let allowed = system.cgroup_limits().map_or(free, |limits| {
         limits.total_memory.saturating_sub(limits.rss)
     });

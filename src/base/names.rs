@@ -1,38 +1,44 @@
 //! Matching the names that users type against the names that exist.
 
-use crate::Error;
+use super::error::Error;
 
-/// The form in which names are compared: trimmed, lower case, with `-` for `_` and spaces.
+/// Converts a name to the form in which names are compared: trimmed, in lower case, and with `-` in
+/// place of `_` and spaces.
+// RENAME-LATER: normalize_name
 pub(crate) fn normalize(name: &str) -> String {
     name.trim().to_lowercase().replace(['_', ' '], "-")
 }
 
-/// The valid name that `given` is most likely a slip for.
+/// Returns the valid name with the smallest edit distance from `given`, if it is close enough for
+/// `given` to be a typo.
+// RENAME-LATER: closest_name
 pub(crate) fn nearest<'a>(
     given: &str,
     valid: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
     let given = normalize(given);
-    let allowed = given.chars().count().div_ceil(3).max(1);
+    let max_distance = given.chars().count().div_ceil(3).max(1);
     valid
         .into_iter()
         .map(|name| (strsim::damerau_levenshtein(&given, &normalize(name)), name))
-        .filter(|(distance, _)| *distance <= allowed)
+        .filter(|(distance, _)| *distance <= max_distance)
         .min_by_key(|(distance, _)| *distance)
         .map(|(_, name)| name)
 }
 
-/// The error for a name of some `kind` ("policy", "key") that is not among the `valid` ones.
+/// Creates the error for a name that is not among the `valid` ones. `kind` says what the name is
+/// for, such as "policy". The remedy suggests the closest name and lists the choices.
+// RENAME-LATER: unknown_name_error
 pub(crate) fn unknown<'a>(
     kind: &str,
     given: &str,
     valid: impl IntoIterator<Item = &'a str>,
 ) -> Error {
-    const LONGEST_LIST: usize = 30;
+    const MAX_LISTED: usize = 30;
     let valid: Vec<&str> = valid.into_iter().collect();
     let choices = match valid.len() {
         0 => "remove it".to_owned(),
-        1..=LONGEST_LIST => format!("choose from: {}", valid.join(", ")),
+        1..=MAX_LISTED => format!("choose from: {}", valid.join(", ")),
         _ => "`coopcache list` shows the choices".to_owned(),
     };
     let remedy = match nearest(given, valid) {
@@ -42,24 +48,24 @@ pub(crate) fn unknown<'a>(
     Error::input(format!("unknown {kind} `{given}`")).remedy(remedy)
 }
 
-/// Gives a type that has `Display` and `FromStr` the same text form in scenarios and results.
-/// A bare number is read as its digits.
+/// Implements `Serialize` with a type's `Display`, and `Deserialize` with its `FromStr`, so that
+/// scenarios and results use the same text. An unquoted number or boolean is parsed as its text.
 macro_rules! serde_as_text {
     ($name:ty) => {
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(
                 &self,
-                to: S,
+                serializer: S,
             ) -> ::std::result::Result<S::Ok, S::Error> {
-                to.collect_str(self)
+                serializer.collect_str(self)
             }
         }
 
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(
-                from: D,
+                deserializer: D,
             ) -> ::std::result::Result<Self, D::Error> {
-                $crate::base::names::scalar_text(from)?
+                $crate::base::names::deserialize_as_text(deserializer)?
                     .parse()
                     .map_err(serde::de::Error::custom)
             }
@@ -68,12 +74,14 @@ macro_rules! serde_as_text {
 }
 pub(crate) use serde_as_text;
 
-/// Reads a string, a number or a boolean as text.
-pub(crate) fn scalar_text<'de, D: serde::Deserializer<'de>>(from: D) -> Result<String, D::Error> {
-    match serde::Deserialize::deserialize(from)? {
+/// Deserializes a string, a number or a boolean as text.
+pub(crate) fn deserialize_as_text<'de, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<String, D::Error> {
+    match serde::Deserialize::deserialize(deserializer)? {
         serde_json::Value::String(text) => Ok(text),
         serde_json::Value::Bool(flag) => Ok(flag.to_string()),
-        // Not `Number::to_string`, which writes small numbers with an exponent.
+        // `Number::to_string` writes small floats with an exponent, which our parsers refuse.
         serde_json::Value::Number(number) => {
             Ok(match number.as_f64().filter(|_| number.is_f64()) {
                 Some(real) => real.to_string(),
@@ -86,8 +94,17 @@ pub(crate) fn scalar_text<'de, D: serde::Deserializer<'de>>(from: D) -> Result<S
     }
 }
 
-/// Declares an enum that users choose from by name, in any case, with `ALL`, `name`, `Display`,
-/// serde, and a `FromStr` whose error offers the nearest name. Names after `|` are aliases.
+/// Declares an enum whose variants users choose by name.
+///
+/// The enum gets `ALL`, `name`, `Display`, `Serialize`, `Deserialize`, and a `FromStr` that ignores
+/// case and suggests the closest name in its error. In the declaration, the string after the enum's
+/// name is its noun in error messages, and names after `|` are aliases:
+///
+/// ```text
+/// choice! {
+///     enum Mapping: "mapping" { RoundRobin = "round-robin" | "rr", Hash = "hash" }
+/// }
+/// ```
 macro_rules! choice {
     (
         $(#[$meta:meta])*
@@ -156,7 +173,7 @@ mod tests {
     }
 
     #[test]
-    fn a_slip_gets_the_nearest_name_and_nonsense_gets_none() {
+    fn a_typo_gets_a_suggestion_and_an_unrelated_name_gets_none() {
         let message = "hsah".parse::<Mapping>().unwrap_err().to_string();
         assert!(message.starts_with("unknown mapping `hsah`\n  help: did you mean `hash`?"));
         assert_eq!(nearest("elephant", ["lru", "lfu"]), None);

@@ -1,13 +1,16 @@
-//! Asking the processor for memory before it is needed. A trace tells which objects come next,
-//! and waiting for memory is most of a request's cost.
+//! Prefetch hints for the processor.
+//!
+//! Most of the time that it takes to simulate a request is spent waiting for memory. The trace
+//! shows which objects come next, so their data can be loaded early. A hint never changes a result,
+//! and it does nothing on processors other than x86-64.
 
-/// Starts loading `item` into the processor's cache. It changes no result.
+/// Starts loading `item` into the processor's cache.
 #[inline(always)]
 pub(crate) fn prefetch<T>(item: &T) {
     prefetch_address(std::ptr::from_ref(item).cast());
 }
 
-/// As [`prefetch`], for `items[index]`. An index beyond the end does no harm, and costs no branch.
+/// Prefetches `items[index]`. An index past the end is harmless, so there is no bounds check.
 #[inline(always)]
 pub(crate) fn prefetch_at<T>(items: &[T], index: usize) {
     prefetch_address(items.as_ptr().wrapping_add(index).cast());
@@ -26,12 +29,12 @@ fn prefetch_address(address: *const u8) {
     let _ = address;
 }
 
-/// As [`prefetch`], for an item that may take several lines of the processor's cache.
+/// Prefetches every cache line of an item that may span several.
 #[inline(always)]
 pub(crate) fn prefetch_all<T: ?Sized>(item: &T) {
-    const LINE: usize = 64;
+    const CACHE_LINE: usize = 64;
     let start = std::ptr::from_ref(item).cast::<u8>();
-    for line in 0..=size_of_val(item).div_ceil(LINE) {
-        prefetch_address(start.wrapping_add((line * LINE).min(size_of_val(item))));
+    for line in 0..=size_of_val(item).div_ceil(CACHE_LINE) {
+        prefetch_address(start.wrapping_add((line * CACHE_LINE).min(size_of_val(item))));
     }
 }

@@ -1,12 +1,15 @@
-//! Seeded chance that is the same on every platform.
+//! Seeded random numbers that are the same on every platform.
 
 use rand::SeedableRng;
 use sha1::{Digest, Sha1};
 
-/// The generator behind every random choice.
+/// The random number generator for every random choice in the crate.
+// RENAME-LATER: SeededRng
 pub(crate) type Random = rand_pcg::Pcg64Mcg;
 
-/// A generator for one `purpose`, so that drawing more numbers for one never shifts another's.
+/// Creates an independent generator from the run's `seed` and a `purpose`. Drawing more numbers for
+/// one purpose never changes the numbers of another. Changing a purpose's text changes results.
+// RENAME-LATER: seeded_rng
 pub(crate) fn stream(seed: u64, purpose: &str) -> Random {
     let digest = Sha1::new()
         .chain_update(seed.to_le_bytes())
@@ -15,8 +18,10 @@ pub(crate) fn stream(seed: u64, purpose: &str) -> Random {
     Random::from_seed(std::array::from_fn(|i| digest[i]))
 }
 
-/// SplitMix64's finaliser (Steele, Lea and Flood 2014): a portable hash of a number.
+/// Hashes a number with one step of SplitMix64 (Steele, Lea and Flood 2014). The hash is the same
+/// on every platform.
 #[inline]
+// RENAME-LATER: splitmix64
 pub(crate) fn mix(value: u64) -> u64 {
     let mut z = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
     z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

@@ -1,4 +1,4 @@
-//! Showing users' text and numbers so that they stay text and read well.
+//! Formatting numbers, tables and CSV, and escaping users' text for terminals and spreadsheets.
 
 use std::borrow::Cow;
 
@@ -25,7 +25,8 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     escaped.into()
 }
 
-/// Keeps a spreadsheet from running a CSV text cell as a formula, by a leading apostrophe.
+/// Puts an apostrophe before a CSV cell that a spreadsheet would otherwise run as a formula.
+// RENAME-LATER: escape_formula
 pub(crate) fn spreadsheet_text(text: &str) -> Cow<'_, str> {
     if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
         format!("'{text}").into()
@@ -34,7 +35,8 @@ pub(crate) fn spreadsheet_text(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// A count with its thousands grouped: `1,143,839`.
+/// Formats a count with thousands separators: `1,143,839`.
+// RENAME-LATER: with_commas
 pub(crate) fn grouped(count: u64) -> String {
     let digits = count.to_string();
     let mut text = String::new();
@@ -47,13 +49,11 @@ pub(crate) fn grouped(count: u64) -> String {
     text
 }
 
-/// A count and its noun: `1 peer`, `1,000 peers`.
+/// Formats a count with its noun, which gains an `s` in the plural: `1 peer`, `1,000 peers`.
+// RENAME-LATER: pluralize
 pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        grouped(count),
-        if count == 1 { "" } else { "s" }
-    )
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{ending}", grouped(count))
 }
 
 /// Formats a ratio as a percentage with two decimals: 0.415 gives `41.50%`.
@@ -62,7 +62,8 @@ pub(crate) fn percent(ratio: f64) -> String {
     format!("{:.2}%", ratio * 100.0)
 }
 
-/// Lays out a table for a terminal. The first `text_columns` align left and the rest right.
+/// Lays out a table for a terminal. The first `text_columns` columns are aligned left and the rest
+/// right. Headings and cells are made [`printable`].
 pub(crate) fn table(
     header: &[&str],
     text_columns: usize,
@@ -71,7 +72,7 @@ pub(crate) fn table(
     let mut table = comfy_table::Table::new();
     table
         .load_style(comfy_table::presets::NOTHING)
-        .set_header(header);
+        .set_header(header.iter().map(|heading| printable(heading)));
     for row in rows {
         table.add_row(row.iter().map(|cell| printable(cell)));
     }
@@ -84,24 +85,25 @@ pub(crate) fn table(
     table.trim_fmt() + "\n"
 }
 
-/// A header and rows of its length as CSV. A cell with users' text has been through
-/// [`spreadsheet_text`].
+/// Formats a header and rows as CSV. Every row must be as long as the header, and the caller must
+/// already have escaped any formulas in users' text.
 pub(crate) fn csv(
     header: impl IntoIterator<Item = impl AsRef<[u8]>>,
     rows: impl IntoIterator<Item = impl IntoIterator<Item = String>>,
 ) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    (writer.write_record(header))
-        .and_then(|()| {
-            rows.into_iter()
-                .try_for_each(|row| writer.write_record(row))
-        })
-        .and_then(|()| Ok(writer.flush()?))
-        .expect("rows of equal length can be written to memory");
+    let write_all = || -> csv::Result<()> {
+        writer.write_record(header)?;
+        for row in rows {
+            writer.write_record(row)?;
+        }
+        Ok(writer.flush()?)
+    };
+    write_all().expect("rows of equal length can be written to memory");
     String::from_utf8_lossy(writer.get_ref()).into_owned()
 }
 
-/// A digest in lower-case hexadecimal.
+/// Formats a digest in lower-case hexadecimal.
 pub(crate) fn hexadecimal(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -2,14 +2,23 @@
 
 use std::{fmt, str::FromStr};
 
-use super::{Share, scaled_decimal, split_unit};
+use super::parse::{scaled_decimal, split_unit};
+use super::share::Share;
+use crate::base::error::{Error, Result};
 use crate::base::names::{serde_as_text, unknown};
-use crate::{Error, Result};
 
-/// A number of bytes. `MB` is 10⁶ and `MiB` is 2²⁰, in any case.
+/// A number of bytes.
+///
+/// When a size is parsed, `MB` is 10⁶ bytes and `MiB` is 2²⁰, in upper or lower case. A bare `M` is
+/// refused as ambiguous. A size is displayed in the largest unit that divides it exactly.
 ///
 /// ```
-/// assert_eq!("4 MiB".parse(), Ok(coopcache::Bytes(4 << 20)));
+/// use coopcache::Bytes;
+///
+/// assert_eq!("4 MiB".parse(), Ok(Bytes(4 << 20)));
+/// assert_eq!("1.5kb".parse(), Ok(Bytes(1500)));
+/// assert!("4M".parse::<Bytes>().is_err());
+/// assert_eq!(Bytes(64_000_000).to_string(), "64MB");
 /// ```
 #[derive(
     Clone,
@@ -27,7 +36,7 @@ use crate::{Error, Result};
 #[repr(transparent)]
 pub struct Bytes(pub u64);
 
-/// Largest first.
+/// The name and size of each unit, largest first.
 const UNITS: [(&str, u64); 11] = [
     ("PiB", 1 << 50),
     ("PB", 1_000_000_000_000_000),
@@ -43,16 +52,22 @@ const UNITS: [(&str, u64); 11] = [
 ];
 
 impl Bytes {
-    /// The size for a reader: exact where that is short (`64MB`), else rounded (`2.17GiB`).
+    /// Formats the size for a reader: exactly if that takes at most three digits (`64MB`), and
+    /// otherwise rounded in a binary unit (`2.17GiB`).
+    // RENAME-LATER: human_readable
     pub(crate) fn rounded(self) -> String {
         let exact = self.to_string();
-        let unit = UNITS
+        let binary_unit = UNITS
             .iter()
             .find(|(name, size)| name.contains('i') && self.0 >= *size);
-        match unit {
+        match binary_unit {
             Some((name, size)) if split_unit(&exact).0.len() > 3 => {
                 let value = self.0 as f64 / *size as f64;
-                let decimals = usize::from(value < 100.0) + usize::from(value < 10.0);
+                let decimals = match value {
+                    ..10.0 => 2,
+                    ..100.0 => 1,
+                    _ => 0,
+                };
                 format!("{value:.decimals$}{name}")
             }
             _ => exact,
@@ -115,7 +130,7 @@ impl fmt::Display for Bytes {
 
 serde_as_text!(Bytes);
 
-/// A cache's size: in bytes, or as a share of the trace's distinct bytes.
+/// The size of a cache, given in bytes or as a share of the trace's distinct bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Capacity {
     Bytes(Bytes),
@@ -123,13 +138,14 @@ pub(crate) enum Capacity {
 }
 
 impl Capacity {
-    /// A share is rounded down, but one above 0% is at least a byte, however small the trace.
+    /// Converts the capacity to bytes. A share is rounded down, but a share above 0% gives at least
+    /// one byte, however small the trace is.
     pub(crate) fn resolve(self, distinct_bytes: Bytes) -> Bytes {
         match self {
             Self::Bytes(bytes) => bytes,
             Self::Share(share) => {
-                let least = u64::from(share > Share::percent(0));
-                Bytes(share.of(distinct_bytes.0).max(least))
+                let minimum = u64::from(share > Share::percent(0));
+                Bytes(share.of(distinct_bytes.0).max(minimum))
             }
         }
     }

@@ -1,36 +1,20 @@
-//! Quantities with units, read as people type them and written so that they read back exactly.
+//! Quantities with units.
+//!
+//! [`Bytes`], [`Capacity`], [`Span`] and [`Share`] parse the forms that people type, such as
+//! `4MiB`, `30min` and `5%`, and display a form that parses back to the same value. Scenarios and
+//! results store that text. A new quantity gets a file here, with `FromStr`, `Display` and
+//! `serde_as_text!`.
 
 mod bytes;
+mod parse;
 mod share;
 mod time;
 
 pub use bytes::Bytes;
 pub(crate) use bytes::Capacity;
+pub(crate) use parse::{scaled_decimal, split_unit};
 pub use share::Share;
 pub use time::{Span, Time};
-
-/// Splits `64 mb` into `("64", "mb")`.
-pub(crate) fn split_unit(text: &str) -> (&str, &str) {
-    let text = text.trim();
-    let end = text
-        .find(|c: char| c.is_alphabetic() || c == '%')
-        .unwrap_or(text.len());
-    (text[..end].trim(), text[end..].trim())
-}
-
-/// A plain decimal number times `scale`, rounded down, without the error of a float.
-pub(crate) fn scaled_decimal(number: &str, scale: u64) -> Option<u64> {
-    let number = number.replace('_', "");
-    let (whole, fraction) = number.split_once('.').unwrap_or((&number, ""));
-    let digits = format!("{whole}{fraction}");
-    if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return None;
-    }
-    let scaled = digits.parse::<u128>().ok()?.checked_mul(scale.into())?;
-    (scaled / 10u128.checked_pow(fraction.len().try_into().ok()?)?)
-        .try_into()
-        .ok()
-}
 
 #[cfg(test)]
 mod tests {
@@ -50,12 +34,12 @@ mod tests {
     }
 
     #[test]
-    fn unclear_quantities_are_refused_with_the_reason() {
-        let size = |text: &str| text.parse::<Bytes>().unwrap_err().to_string();
-        assert!(size("4M").contains("`4MB`") && size("4M").contains("`4MiB`"));
-        assert!(size("4MiBB").contains("did you mean `MiB`"));
+    fn ambiguous_and_malformed_quantities_are_refused_with_the_reason() {
+        let size_error = |text: &str| text.parse::<Bytes>().unwrap_err().to_string();
+        assert!(size_error("4M").contains("`4MB`") && size_error("4M").contains("`4MiB`"));
+        assert!(size_error("4MiBB").contains("did you mean `MiB`"));
         for text in ["-1MiB", "1,5MiB", "99999999999TiB", "", "0.5"] {
-            assert!(size(text).contains("is not a size"), "{text}");
+            assert!(size_error(text).contains("is not a size"), "{text}");
         }
         assert!(
             "30".parse::<Share>()
@@ -79,7 +63,7 @@ mod tests {
     }
 
     #[test]
-    fn what_is_written_reads_back() {
+    fn a_quantity_is_displayed_as_it_was_written() {
         for text in ["4MiB", "1500B", "64MB", "0.05%"] {
             assert_eq!(text.parse::<Capacity>().unwrap().to_string(), text);
         }

@@ -1,36 +1,47 @@
-//! Parts of a whole.
+//! Exact fractions from 0 to 1.
 
 use std::{fmt, str::FromStr};
 
-use super::{scaled_decimal, split_unit};
+use super::parse::{scaled_decimal, split_unit};
+use crate::base::error::{Error, Result};
 use crate::base::names::serde_as_text;
-use crate::{Error, Result};
 
-/// A share from 0 to 1, written `30%` or `0.3`. It is held in billionths, so that a share of a
-/// count is exact.
+/// A fraction from 0 to 1, written `30%` or `0.3`.
+///
+/// The value is stored in billionths, so taking a share of a count has no floating-point error.
+///
+/// ```
+/// let share: coopcache::Share = "0.29".parse()?;
+/// assert_eq!(share.of(100), 29);
+/// assert_eq!(share.to_string(), "29%");
+/// # Ok::<(), coopcache::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Share(u32);
 
+/// The stored value of 100%.
 const WHOLE: u64 = 1_000_000_000;
 const PERCENT: u64 = WHOLE / 100;
 
 impl Share {
-    /// `percent` is at most 100.
+    /// Creates a share from a percentage, which must be at most 100.
+    // RENAME-LATER: from_percent
     pub(crate) const fn percent(percent: u32) -> Self {
         Self(percent * PERCENT as u32)
     }
 
-    /// `per_mille` is at most 1,000.
+    /// Creates a share from thousandths, which must be at most 1,000.
+    // RENAME-LATER: from_per_mille
     pub(crate) const fn per_mille(per_mille: u32) -> Self {
         Self(per_mille * (PERCENT / 10) as u32)
     }
 
-    /// This share of `count`, rounded down.
+    /// Returns this share of `count`, rounded down.
     pub fn of(self, count: u64) -> u64 {
         (u128::from(count) * u128::from(self.0) / u128::from(WHOLE)) as u64
     }
 
-    /// The share as a number from 0 to 1.
+    /// Returns the share as a number from 0 to 1.
     pub fn as_f64(self) -> f64 {
         f64::from(self.0) / WHOLE as f64
     }
@@ -45,8 +56,8 @@ impl FromStr for Share {
             (number, "") => scaled_decimal(number, WHOLE),
             _ => None,
         }
-        .filter(|parts| *parts <= WHOLE)
-        .map(|parts| Self(parts as u32))
+        .filter(|billionths| *billionths <= WHOLE)
+        .map(|billionths| Self(billionths as u32))
         .ok_or_else(|| {
             Error::input(format!("`{text}` is not a share from 0% to 100%"))
                 .remedy("write a percentage such as 30%, or a fraction such as 0.3")

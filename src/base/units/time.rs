@@ -1,15 +1,24 @@
-//! Integer time.
+//! Points in time and durations, in whole nanoseconds.
 
 use std::ops::{Add, Sub};
 use std::{fmt, str::FromStr};
 
-use super::split_unit;
+use super::parse::split_unit;
+use crate::base::error::{Error, Result};
 use crate::base::names::serde_as_text;
-use crate::{Error, Result};
 
 const SECOND: u64 = 1_000_000_000;
 
-/// A moment, in nanoseconds since the trace's epoch (1970 for logs with dates).
+/// A point in time, in nanoseconds since the trace's epoch (1970 for logs with dates).
+///
+/// ```
+/// use coopcache::{Span, Time};
+///
+/// let start = Time(0);
+/// let end = start + Span::from_secs(90);
+/// assert_eq!(end - start, Span::from_secs(90));
+/// assert_eq!(start - end, Span(0));
+/// ```
 #[derive(
     Clone,
     Copy,
@@ -26,30 +35,40 @@ const SECOND: u64 = 1_000_000_000;
 #[repr(transparent)]
 pub struct Time(pub u64);
 
-/// A length of time in nanoseconds, written `50ms`, `30min`, `1.5h` or `1d 12h`.
+/// A duration in nanoseconds, written `50ms`, `30min`, `1.5h` or `1d 12h`.
+///
+/// A span is displayed in the largest unit that divides it exactly.
+///
+/// ```
+/// let span: coopcache::Span = "1.5h".parse()?;
+/// assert_eq!(span.as_secs_f64(), 5400.0);
+/// assert_eq!(span.to_string(), "90min");
+/// # Ok::<(), coopcache::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span(pub u64);
 
 impl Span {
-    /// So many seconds.
+    /// Creates a span of whole seconds.
     pub const fn from_secs(seconds: u64) -> Self {
         Self(seconds.saturating_mul(SECOND))
     }
 
-    /// So many seconds, to the nearest nanosecond; a negative number gives no time.
+    /// Creates a span from seconds, rounded to the nearest nanosecond. A negative number gives
+    /// zero.
     #[inline]
     pub fn from_secs_f64(seconds: f64) -> Self {
         Self((seconds * SECOND as f64 + 0.5) as u64)
     }
 
-    /// The length in seconds.
+    /// Returns the duration in seconds.
     #[inline]
     pub fn as_secs_f64(self) -> f64 {
         self.0 as f64 / SECOND as f64
     }
 }
 
-/// Saturates at the end of time.
+/// The sum saturates at `u64::MAX` nanoseconds.
 impl Add<Span> for Time {
     type Output = Self;
 
@@ -59,7 +78,7 @@ impl Add<Span> for Time {
     }
 }
 
-/// Saturates at the end of time.
+/// The sum saturates at `u64::MAX` nanoseconds.
 impl Add for Span {
     type Output = Self;
 
@@ -69,7 +88,7 @@ impl Add for Span {
     }
 }
 
-/// The time since an earlier moment, or none since a later one.
+/// The difference is zero if the time on the right is the later one.
 impl Sub for Time {
     type Output = Span;
 
@@ -86,7 +105,7 @@ impl FromStr for Span {
         if split_unit(text) == ("0", "") {
             return Ok(Self(0));
         }
-        // Lower case, or `30M` would be thirty months.
+        // humantime reads an upper-case `M` as months, so `30M` must become `30m` first.
         humantime::parse_duration(&text.trim().to_lowercase())
             .ok()
             .and_then(|duration| duration.as_nanos().try_into().ok())
