@@ -1,148 +1,145 @@
-//! Tidy CSV: a row a run, a row a setup over its seeds, and a row a classifier.
+//! The three CSV files: one row for each run, for each setup, and for each classifier.
 //!
-//! Each file has fixed columns, followed by one for each setting that the sweep varies.
+//! Each file has fixed columns, followed by one column for each setting that the sweep varies.
 
 use std::fmt::Display;
 
 use super::dimension::setting_keys;
-use super::measures::MEASURES;
-use crate::base::text::{printable, spreadsheet_text};
-use crate::experiment::{ClassifierResult, Point, Results, RunResult, Setup, Varied};
+use super::measures::CSV_COLUMNS;
+use crate::base::text::{self, printable, spreadsheet_text};
+use crate::experiment::{Point, Results, Setup, Varied};
 
-/// A row for each finished run with every scalar measure, as `coopcache run --format csv`
-/// prints it.
+/// Formats the results as `coopcache run --format csv` prints them: one row for each finished run,
+/// with every scalar measure.
 pub fn csv(results: &Results) -> String {
-    let mut sheet = Sheet::new(results, &results.runs);
-    sheet.column("run", |run| run.run);
-    sheet.setup(|run| &run.setup);
-    sheet.column("seed", |run| run.seed);
-    sheet.column("classifier_ids", |run: &RunResult| {
+    let mut table = CsvBuilder::new(results, &results.runs);
+    table.add("run", |run| run.run);
+    table.add_setup(|run| &run.setup);
+    table.add("seed", |run| run.seed);
+    table.add("classifier_ids", |run| {
         let ids: Vec<_> = run.classifier_ids.iter().map(usize::to_string).collect();
         ids.join(" ")
     });
-    for (name, measure) in MEASURES {
-        sheet.optional(*name, measure);
+    for (name, value) in CSV_COLUMNS {
+        table.add_optional(name, value);
     }
-    sheet.finish(|run| &run.setup.settings)
+    table.finish(|run| &run.setup.settings)
 }
 
-/// A row for each setup, with each measure's mean over the seeds and its interval.
+/// Formats one row for each setup, with each measure's mean over the seeds and its interval.
 pub(super) fn summary(results: &Results) -> String {
-    let mut sheet = Sheet::new(results, &results.points);
-    sheet.setup(|point| &point.setup);
-    sheet.column("seeds", |point| point.seeds);
-    for (name, measure) in MEASURES {
+    let mut table = CsvBuilder::new(results, &results.points);
+    table.add_setup(|point| &point.setup);
+    table.add("seeds", |point| point.seeds);
+    for (name, value) in CSV_COLUMNS {
         let estimate =
-            |point: &Point| point.estimate(&results.runs, |run| Some(measure(run)?.as_f64()));
-        sheet.optional(*name, move |point| Some(estimate(point)?.mean));
-        sheet.optional(format!("{name}_ci95"), move |point| estimate(point)?.ci95);
+            |point: &Point| point.estimate(&results.runs, |run| Some(value(run)?.as_f64()));
+        table.add_optional(name, |point| Some(estimate(point)?.mean));
+        table.add_optional(&format!("{name}_ci95"), |point| estimate(point)?.ci95);
     }
-    sheet.finish(|point| &point.setup.settings)
+    table.finish(|point| &point.setup.settings)
 }
 
+/// Formats one row for each trained classifier.
 pub(super) fn classifiers(results: &Results) -> String {
-    let mut sheet = Sheet::new(results, &results.classifiers);
-    let confusion = |it: &ClassifierResult| it.report.quality.confusion;
-    sheet.column("id", |it| it.id);
-    sheet.column("trace", |it| text(&it.trace));
-    sheet.column("name", |it| text(&it.report.name));
-    sheet.column("offline", |it| it.report.offline);
-    sheet.optional("history_peers", |it| it.history_peers);
-    sheet.column("seed", |it| it.seed);
-    sheet.column("features", |it| text(&it.report.features.join(" ")));
-    sheet.optional("search", |it| Some(it.report.selection.as_ref()?.search));
-    sheet.column("loaded", |it| it.report.loaded);
-    sheet.column("training_rows", |it| it.report.training_rows);
-    sheet.column("test_rows", |it| it.report.quality.test_rows);
-    sheet.column("unlabelled_rows", |it| it.report.unlabelled_rows);
-    sheet.optional("accuracy", |it| it.report.quality.accuracy);
-    sheet.optional("majority_baseline", |it| {
-        it.report.quality.majority_baseline
+    let mut table = CsvBuilder::new(results, &results.classifiers);
+    table.add("id", |row| row.id);
+    table.add("trace", |row| escape(&row.trace));
+    table.add("name", |row| escape(&row.report.name));
+    table.add("offline", |row| row.report.offline);
+    table.add_optional("history_peers", |row| row.history_peers);
+    table.add("seed", |row| row.seed);
+    table.add("features", |row| escape(&row.report.features.join(" ")));
+    table.add_optional("search", |row| Some(row.report.selection.as_ref()?.search));
+    table.add("loaded", |row| row.report.loaded);
+    table.add("training_rows", |row| row.report.training_rows);
+    table.add("test_rows", |row| row.report.quality.test_rows);
+    table.add("unlabelled_rows", |row| row.report.unlabelled_rows);
+    table.add_optional("accuracy", |row| row.report.quality.accuracy);
+    table.add_optional("majority_baseline", |row| {
+        row.report.quality.majority_baseline
     });
-    sheet.optional("tpr", |it| it.report.quality.tpr);
-    sheet.optional("tnr", |it| it.report.quality.tnr);
-    sheet.optional("precision", |it| it.report.quality.precision);
-    sheet.optional("auc", |it| it.report.quality.auc);
-    sheet.column("true_positives", move |it| confusion(it).true_positives);
-    sheet.column("false_negatives", move |it| confusion(it).false_negatives);
-    sheet.column("false_positives", move |it| confusion(it).false_positives);
-    sheet.column("true_negatives", move |it| confusion(it).true_negatives);
-    sheet.optional("leaves", |it| it.report.leaves);
-    sheet.optional("out_of_bag_error", |it| it.report.out_of_bag_error);
-    sheet.finish(|it| &it.settings)
+    table.add_optional("tpr", |row| row.report.quality.tpr);
+    table.add_optional("tnr", |row| row.report.quality.tnr);
+    table.add_optional("precision", |row| row.report.quality.precision);
+    table.add_optional("auc", |row| row.report.quality.auc);
+    table.add("true_positives", |row| {
+        row.report.quality.confusion.true_positives
+    });
+    table.add("false_negatives", |row| {
+        row.report.quality.confusion.false_negatives
+    });
+    table.add("false_positives", |row| {
+        row.report.quality.confusion.false_positives
+    });
+    table.add("true_negatives", |row| {
+        row.report.quality.confusion.true_negatives
+    });
+    table.add_optional("leaves", |row| row.report.leaves);
+    table.add_optional("out_of_bag_error", |row| row.report.out_of_bag_error);
+    table.finish(|row| &row.settings)
 }
 
-/// Users' text as a cell that neither a spreadsheet nor a terminal obeys.
-fn text(text: &str) -> String {
+/// Escapes users' text so that neither a spreadsheet nor a terminal acts on it.
+fn escape(text: &str) -> String {
     spreadsheet_text(&printable(text)).into_owned()
 }
 
-type Cell<'a, T> = Box<dyn Fn(&T) -> String + 'a>;
-
-/// A file in the making: its rows, and how each column is got from a row.
-struct Sheet<'a, T> {
-    rows: &'a [T],
-    columns: Vec<(String, Cell<'a, T>)>,
+/// Builds a CSV file column by column, with one row for each of `items`.
+struct CsvBuilder<'a, T> {
+    items: &'a [T],
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
 }
 
-impl<'a, T> Sheet<'a, T> {
-    fn new(results: &'a Results, rows: &'a [T]) -> Self {
-        let mut sheet = Self {
-            rows,
-            columns: Vec::new(),
+impl<'a, T> CsvBuilder<'a, T> {
+    fn new(results: &Results, items: &'a [T]) -> Self {
+        let mut table = Self {
+            items,
+            header: Vec::new(),
+            rows: vec![Vec::new(); items.len()],
         };
-        sheet.column("format_version", |_| results.format_version);
-        sheet
+        table.add("format_version", |_| results.format_version);
+        table
     }
 
-    fn column<V: Display>(&mut self, name: &str, value: impl Fn(&T) -> V + 'a) {
-        self.optional(name, move |row| Some(value(row)));
+    fn add<V: Display>(&mut self, name: &str, value: impl Fn(&T) -> V) {
+        self.add_optional(name, |item| Some(value(item)));
     }
 
-    fn optional<V: Display>(
-        &mut self,
-        name: impl Into<String>,
-        value: impl Fn(&T) -> Option<V> + 'a,
-    ) {
-        let cell = move |row: &T| {
-            value(row)
-                .map(|value| value.to_string())
-                .unwrap_or_default()
-        };
-        self.columns.push((name.into(), Box::new(cell)));
+    /// Adds a column whose cell is empty where `value` returns `None`.
+    fn add_optional<V: Display>(&mut self, name: &str, value: impl Fn(&T) -> Option<V>) {
+        self.header.push(name.into());
+        for (row, item) in self.rows.iter_mut().zip(self.items) {
+            row.push(value(item).map_or_else(String::new, |value| value.to_string()));
+        }
     }
 
-    fn setup(&mut self, setup: fn(&T) -> &Setup) {
-        self.column("trace", move |row| text(&setup(row).trace));
-        self.column("policy", move |row| text(&setup(row).policy));
-        self.column("base_policy", move |row| text(&setup(row).base_policy));
-        self.column("standalone_policy", move |row| {
-            text(&setup(row).standalone_policy)
+    fn add_setup(&mut self, setup: fn(&T) -> &Setup) {
+        self.add("trace", |row| escape(&setup(row).trace));
+        self.add("policy", |row| escape(&setup(row).policy));
+        self.add("base_policy", |row| escape(&setup(row).base_policy));
+        self.add("standalone_policy", |row| {
+            escape(&setup(row).standalone_policy)
         });
-        self.column("offline", move |row| setup(row).offline);
-        self.column("cooperation", move |row| text(&setup(row).cooperation));
-        self.column("peers", move |row| setup(row).peers);
-        self.column("capacity", move |row| text(&setup(row).capacity));
-        self.column("capacity_is_total", move |row| setup(row).capacity_is_total);
-        self.column("capacity_bytes", move |row| setup(row).capacity_bytes);
-        self.column("total_capacity_bytes", move |row| {
+        self.add("offline", |row| setup(row).offline);
+        self.add("cooperation", |row| escape(&setup(row).cooperation));
+        self.add("peers", |row| setup(row).peers);
+        self.add("capacity", |row| escape(&setup(row).capacity));
+        self.add("capacity_is_total", |row| setup(row).capacity_is_total);
+        self.add("capacity_bytes", |row| setup(row).capacity_bytes);
+        self.add("total_capacity_bytes", |row| {
             setup(row).total_capacity_bytes
         });
     }
 
-    /// Adds the varied settings and writes the file.
+    /// Adds a column for each varied setting and returns the text of the file.
     fn finish(mut self, settings: fn(&T) -> &Varied) -> String {
-        for key in setting_keys(self.rows.iter().map(settings)) {
-            self.optional(text(&format!("setting.{key}")), move |row| {
-                settings(row).get(key).map(|value| text(value))
+        for key in setting_keys(self.items.iter().map(settings)) {
+            self.add_optional(&escape(&format!("setting.{key}")), |row| {
+                settings(row).get(key).map(|value| escape(value))
             });
         }
-        let columns = &self.columns;
-        crate::base::text::csv(
-            columns.iter().map(|(name, _)| name),
-            self.rows
-                .iter()
-                .map(|row| columns.iter().map(|(_, cell)| cell(row))),
-        )
+        text::csv(self.header, self.rows)
     }
 }

@@ -1,4 +1,7 @@
-//! The ways in which runs differ, and grouping runs so that only like is compared with like.
+//! The dimensions in which the runs of a sweep differ.
+//!
+//! Tables, charts and findings use dimensions to name runs, and to group them so that a comparison
+//! never mixes runs that differ in something else. Such a group is called a *case*.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +9,7 @@ use crate::Bytes;
 use crate::base::text::counted;
 use crate::experiment::{Gain, Point, Results, Setup, Target, Varied, group};
 
-/// One thing that a sweep can vary, the seed aside.
+/// Something that a sweep can vary, other than the seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Dimension<'a> {
     Trace,
@@ -15,17 +18,18 @@ pub(super) enum Dimension<'a> {
     /// Any other scenario key.
     Setting(&'a str),
     Peers,
+    /// The capacity together with its scope.
     Capacity,
-    /// Whether the capacity is per peer or in total. [`Self::Capacity`] includes it.
-    Scope,
+    /// Only the scope of the capacity: per peer or in total.
+    CapacityScope,
 }
 
-/// What belongs to one setup.
+/// A result that belongs to one setup.
 pub(super) trait HasSetup {
     fn setup(&self) -> &Setup;
 }
 
-macro_rules! has_setup {
+macro_rules! impl_has_setup {
     ($($name:ty),+) => {$(
         impl HasSetup for $name {
             fn setup(&self) -> &Setup {
@@ -34,13 +38,13 @@ macro_rules! has_setup {
         }
     )+};
 }
-has_setup!(Point, Gain, Target);
+impl_has_setup!(Point, Gain, Target);
 
 impl<'a> Dimension<'a> {
-    /// What tells apart the runs that one chart or one sentence compares.
-    pub(super) const CONTENDERS: [Self; 2] = [Self::Policy, Self::Cooperation];
+    /// The dimensions that a chart or a finding compares within one case.
+    pub(super) const POLICY_AND_SCHEME: [Self; 2] = [Self::Policy, Self::Cooperation];
 
-    /// Together they tell any two points of the results apart.
+    /// Returns dimensions that together distinguish any two points of the results.
     pub(super) fn all(results: &'a Results) -> Vec<Self> {
         let keys = setting_keys(results.points.iter().map(|point| &point.setup.settings));
         let mut all = vec![Self::Trace, Self::Policy, Self::Cooperation];
@@ -49,58 +53,56 @@ impl<'a> Dimension<'a> {
         all
     }
 
-    pub(super) fn all_but(results: &'a Results, left_out: &[Dimension]) -> Vec<Self> {
+    pub(super) fn all_except(results: &'a Results, excluded: &[Dimension]) -> Vec<Self> {
         let mut all = Self::all(results);
-        all.retain(|dimension| !left_out.contains(dimension));
+        all.retain(|dimension| !excluded.contains(dimension));
         all
     }
 
-    /// Equal for setups that agree in this dimension. None for another trace's setting.
+    /// Returns a key that is equal for setups that agree in this dimension. Returns `None` for a
+    /// setting that the setup lacks, because the setting belongs to another trace.
     pub(super) fn key(self, setup: &Setup) -> Option<String> {
         match self {
             Self::Setting(key) => setup.settings.get(key).cloned(),
-            // As it was asked for: a share comes to other bytes on each trace.
+            // The key is the capacity as the user wrote it, because a percentage is a different
+            // number of bytes on each trace.
             Self::Capacity => Some(format!("{} {}", setup.capacity, capacity_scope(setup))),
             _ => Some(self.value(setup)),
         }
     }
 
-    /// The value, to stand under a heading.
+    /// Formats the setup's value for a table cell, where the heading names the dimension: `32`.
     pub(super) fn value(self, setup: &Setup) -> String {
         match self {
             Self::Trace => setup.trace.clone(),
-            Self::Policy => marked(&setup.policy, setup.offline),
+            Self::Policy => with_offline_mark(&setup.policy, setup.offline),
             Self::Cooperation => setup.cooperation.clone(),
             Self::Setting(key) => setup.settings.get(key).cloned().unwrap_or_default(),
             Self::Peers => setup.peers.to_string(),
             Self::Capacity if setup.capacity.ends_with('%') => {
-                format!(
-                    "{} ({})",
-                    setup.capacity,
-                    Bytes(capacity_bytes(setup)).rounded()
-                )
+                let bytes = Bytes(capacity_bytes(setup)).rounded();
+                format!("{} ({bytes})", setup.capacity)
             }
             Self::Capacity => setup.capacity.clone(),
-            Self::Scope => capacity_scope(setup).into(),
+            Self::CapacityScope => capacity_scope(setup).into(),
         }
     }
 
-    /// The value, to stand alone.
+    /// Formats the setup's value so that it is understood without a heading: `32 peers`.
     pub(super) fn phrase(self, setup: &Setup) -> String {
         let value = self.value(setup);
         match self {
-            Self::Trace | Self::Policy => value,
             Self::Cooperation if value == Setup::ALONE => "no cooperation".into(),
-            Self::Cooperation => value,
+            Self::Trace | Self::Policy | Self::Cooperation => value,
             Self::Setting(key) => format!("{key} = {value}"),
             Self::Peers => counted(setup.peers.into(), "peer"),
             Self::Capacity => format!("{value} {}", capacity_scope(setup)),
-            Self::Scope => format!("capacity {value}"),
+            Self::CapacityScope => format!("capacity {value}"),
         }
     }
 
-    /// What to order setups by, where the value's text would mislead.
-    pub(super) fn magnitude(self, setup: &Setup) -> Option<f64> {
+    /// Returns the value as a number for sorting and plotting, if this dimension is numeric.
+    pub(super) fn numeric_value(self, setup: &Setup) -> Option<f64> {
         match self {
             Self::Peers => Some(setup.peers.into()),
             Self::Capacity => Some(capacity_bytes(setup) as f64),
@@ -108,15 +110,21 @@ impl<'a> Dimension<'a> {
         }
     }
 
+    /// Whether the items differ in this dimension. Items that lack the setting are ignored.
     pub(super) fn varies<T: HasSetup>(self, items: &[&T]) -> bool {
-        let mut keys = items.iter().filter_map(|item| self.key(item.setup()));
-        let first = keys.next();
-        keys.any(|key| Some(key) != first)
+        !all_equal(items.iter().filter_map(|item| self.key(item.setup())))
     }
 }
 
-/// A name, with a warning where its bearer reads the future.
-pub(super) fn marked(name: &str, offline: bool) -> String {
+/// Whether no two of the values differ.
+pub(super) fn all_equal<T: PartialEq>(values: impl IntoIterator<Item = T>) -> bool {
+    let mut values = values.into_iter();
+    let first = values.next();
+    values.all(|value| Some(value) == first)
+}
+
+/// Appends `(offline)` to the name of a policy or classifier that reads the future.
+pub(super) fn with_offline_mark(name: &str, offline: bool) -> String {
     if offline {
         format!("{name} (offline)")
     } else {
@@ -132,6 +140,7 @@ pub(super) fn capacity_scope(setup: &Setup) -> &'static str {
     }
 }
 
+/// Returns the capacity in the scope in which the user gave it.
 fn capacity_bytes(setup: &Setup) -> u64 {
     if setup.capacity_is_total {
         setup.total_capacity_bytes
@@ -140,6 +149,7 @@ fn capacity_bytes(setup: &Setup) -> u64 {
     }
 }
 
+/// Returns every key that occurs in any of the `settings`.
 pub(super) fn setting_keys<'a>(settings: impl Iterator<Item = &'a Varied>) -> BTreeSet<&'a str> {
     settings
         .flat_map(Varied::keys)
@@ -147,7 +157,7 @@ pub(super) fn setting_keys<'a>(settings: impl Iterator<Item = &'a Varied>) -> BT
         .collect()
 }
 
-/// A trace's name with the settings that were varied for it.
+/// Appends the settings that were varied for a trace to the trace's name.
 pub(super) fn with_settings(name: &str, settings: &Varied) -> String {
     let settings = settings
         .iter()
@@ -155,7 +165,7 @@ pub(super) fn with_settings(name: &str, settings: &Varied) -> String {
     name.to_owned() + &settings.collect::<String>()
 }
 
-/// `32 peers, 1MiB per peer`.
+/// Describes a setup in the given dimensions: `32 peers, 1% (2.2MiB) per peer`.
 pub(super) fn describe(setup: &Setup, dimensions: &[Dimension]) -> String {
     let phrases: Vec<_> = dimensions
         .iter()
@@ -165,8 +175,9 @@ pub(super) fn describe(setup: &Setup, dimensions: &[Dimension]) -> String {
     phrases.join(", ")
 }
 
-/// The same without the bytes that a share comes to, so that it can name a file for good.
-pub(super) fn label(setup: &Setup, dimensions: &[Dimension]) -> String {
+/// Like [`describe`], but without the bytes after a percentage: `32 peers, 1% per peer`. Chart
+/// files are named after this label, so their names do not depend on the size of the trace.
+pub(super) fn stable_label(setup: &Setup, dimensions: &[Dimension]) -> String {
     let phrase = |dimension: &Dimension| match (dimension, dimension.key(setup)?) {
         (Dimension::Capacity, key) => Some(key),
         _ => Some(dimension.phrase(setup)),
@@ -175,26 +186,32 @@ pub(super) fn label(setup: &Setup, dimensions: &[Dimension]) -> String {
     phrases.join(", ")
 }
 
-/// `lru with directory`.
-pub(super) fn contender(setup: &Setup, dimensions: &[Dimension]) -> String {
-    let phrases: Vec<_> = dimensions.iter().map(|it| it.phrase(setup)).collect();
-    phrases.join(" with ")
+/// Names a setup in a sentence by its policy, its scheme or both: `lru with directory`.
+pub(super) fn name_in_sentence(setup: &Setup, dimensions: &[Dimension]) -> String {
+    let phrases = dimensions.iter().map(|dimension| dimension.phrase(setup));
+    phrases.collect::<Vec<_>>().join(" with ")
 }
 
-/// Those of the `dimensions` in which the items differ, and the rest.
-pub(super) fn varying_and_fixed<'a, T: HasSetup>(
+/// Returns those of the `dimensions` in which the items differ.
+pub(super) fn varying<'a, T: HasSetup>(
     dimensions: &[Dimension<'a>],
     items: &[&T],
-) -> (Vec<Dimension<'a>>, Vec<Dimension<'a>>) {
+) -> Vec<Dimension<'a>> {
+    let dimensions = dimensions.iter().copied();
     dimensions
-        .iter()
-        .partition(|dimension| dimension.varies(items))
+        .filter(|dimension| dimension.varies(items))
+        .collect()
 }
 
-/// The items that agree in all of the `fixed` dimensions.
-pub(super) fn facets<'a, T: HasSetup>(items: &[&'a T], fixed: &[Dimension]) -> Vec<Vec<&'a T>> {
+/// Groups the items that agree in all of the `dimensions`, in the order of first appearance.
+pub(super) fn group_by_dimensions<'a, T: HasSetup>(
+    items: &[&'a T],
+    dimensions: &[Dimension],
+) -> Vec<Vec<&'a T>> {
     group(items.iter().copied(), |item| {
-        let keys = fixed.iter().map(|dimension| dimension.key(item.setup()));
+        let keys = dimensions
+            .iter()
+            .map(|dimension| dimension.key(item.setup()));
         keys.collect::<Vec<_>>()
     })
 }

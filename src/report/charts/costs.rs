@@ -1,108 +1,118 @@
-//! What caching and cooperation cost in time and in messages.
+//! Bars of latency and of control messages.
 
 use indexmap::IndexSet;
 
-use super::Section;
-use super::cases::{Facet, MAX_ROWS, of_points};
-use crate::experiment::{Latency, Point, Results, RunResult, Traffic};
-use crate::report::draw::{Axis, Bars, Chart, Layer, Style};
-use crate::report::tables::runs::{LATENCY, NO_CACHE_LATENCY};
-use crate::report::unit::{Unit, share};
+use super::facets::{Facet, MAX_BAR_ROWS, divide_points};
+use super::section::Section;
+use crate::experiment::{Latency, Point, Results, Traffic};
+use crate::report::dimension::all_equal;
+use crate::report::draw::{Axis, BarChart, BarSeries, Chart, Plot, Style};
+use crate::report::measures::{MEAN_LATENCY, NO_CACHE_LATENCY};
+use crate::report::unit::{Unit, ratio};
 
-type Statistic = (&'static str, Style, fn(Latency) -> f64);
-
-/// Whether any seed of the point has what `has` looks for.
-fn any_run(results: &Results, point: &Point, has: fn(&RunResult) -> bool) -> bool {
-    point.own_runs(&results.runs).any(has)
-}
-
-pub(super) fn latency(results: &Results) -> Option<Section> {
-    let quantiles: [Statistic; 3] = [
-        ("median", Style::fill(2), |it| it.p50_ms),
-        ("95th percentile", Style::fill(1), |it| it.p95_ms),
-        ("99th percentile", Style::fill(3), |it| it.p99_ms),
-    ];
-    let case = |facet: Facet<Point>| {
-        let layer = |&(name, style, statistic): &Statistic| {
-            let value = |run: &RunResult| run.measures.latency.map(statistic);
-            let points = facet.items.iter();
-            Layer::new(
-                name,
-                style,
-                points.map(|it| it.estimate(&results.runs, value)),
-            )
-        };
-        let axis = Axis::new("Latency", Unit::Milliseconds);
-        let quantiles = quantiles.iter().map(layer).collect();
-        let quantiles = Bars::grouped(axis.clone(), facet.names(), quantiles);
-        let charts = [
-            Chart::bars("latency-mean", "Mean latency", means(results, &facet, axis)),
-            Chart::bars("latency-percentiles", "Percentiles of latency", quantiles),
-        ];
-        facet.of_means().with(charts)
+pub(super) fn latency_section(results: &Results) -> Option<Section> {
+    let has_latency = |point: &Point| {
+        let mut runs = point.own_runs(&results.runs);
+        runs.any(|run| run.measures.latency.is_some())
     };
-    let timed = |point: &Point| any_run(results, point, |run| run.measures.latency.is_some());
+    // A row of percentiles has three bars, so fewer rows fit.
+    let cases = divide_points(results, has_latency, MAX_BAR_ROWS / 2).map(|facet| {
+        let charts = [mean_latency(&facet), latency_percentiles(&facet)];
+        facet.with_means_note().into_case(charts)
+    });
     Section::new(
         "Latency",
         "The time from a request to its last byte.",
-        of_points(results, timed, MAX_ROWS / 2)
-            .into_iter()
-            .map(case),
+        cases,
     )
 }
 
-/// With the latency of having no cache: once where the runs agree on it, else beside each.
-fn means(results: &Results, facet: &Facet<Point>, axis: Axis) -> Bars {
-    let [mut means, without] = [LATENCY, NO_CACHE_LATENCY].map(|shown| {
-        let points = facet.items.iter();
-        points
-            .map(|it| it.estimate(&results.runs, shown.value))
-            .collect::<Vec<_>>()
-    });
-    let mut rows = facet.names();
-    let layers = if without.iter().all(|it| *it == without[0]) {
-        rows.push("no cache".into());
-        means.push(without[0]);
-        vec![Layer::new("", Style::fill(0), means)]
+/// Charts the mean latency beside the latency without a cache. The latter gets one row if it is the
+/// same for all points, and otherwise a second bar in every row.
+fn mean_latency(facet: &Facet<Point>) -> Chart {
+    let mut row_names = facet.names();
+    let mut means = facet.means(MEAN_LATENCY.value);
+    let without_cache = facet.means(NO_CACHE_LATENCY.value);
+    let series = if all_equal(&without_cache) {
+        row_names.push("no cache".into());
+        means.push(without_cache[0]);
+        vec![BarSeries::new("", Style::fill(0), means)]
     } else {
         vec![
-            Layer::new("mean", Style::fill(0), means),
-            Layer::new("with no cache", Style::REST, without),
+            BarSeries::new("mean", Style::fill(0), means),
+            BarSeries::new("with no cache", Style::MUTED, without_cache),
         ]
     };
-    Bars::grouped(axis, rows, layers)
+    let bars = BarChart::grouped(Axis::new("Latency", Unit::Milliseconds), row_names, series);
+    Chart::new("latency-mean", "Mean latency", Plot::Bars(bars))
 }
 
-pub(super) fn messages(results: &Results) -> Option<Section> {
+fn latency_percentiles(facet: &Facet<Point>) -> Chart {
+    let series = |name, style, percentile: fn(Latency) -> f64| {
+        let values = facet.means(|run| run.measures.latency.map(percentile));
+        BarSeries::new(name, style, values)
+    };
+    let series = vec![
+        series("median", Style::fill(2), |latency| latency.p50_ms),
+        series("95th percentile", Style::fill(1), |latency| latency.p95_ms),
+        series("99th percentile", Style::fill(3), |latency| latency.p99_ms),
+    ];
+    let axis = Axis::new("Latency", Unit::Milliseconds);
+    let bars = BarChart::grouped(axis, facet.names(), series);
+    Chart::new(
+        "latency-percentiles",
+        "Percentiles of latency",
+        Plot::Bars(bars),
+    )
+}
+
+pub(super) fn messages_section(results: &Results) -> Option<Section> {
+    // The kinds come from the whole sweep, so that each has the same colour in every case.
     let traffic = results.runs.iter().flat_map(|run| &run.measures.traffic);
     let kinds: IndexSet<&str> = traffic.map(|traffic| &*traffic.kind).collect();
-    let case = |facet: Facet<Point>| {
-        let chart = |name: &str, title: &str, amount: fn(&Traffic) -> u64| {
-            let layer = |(index, kind): (usize, &&str)| {
-                let rate = |run: &RunResult| {
-                    let traffic = run.measures.traffic.iter().filter(|it| it.kind == *kind);
-                    share(traffic.map(amount).sum(), run.measures.requests)
-                };
-                let rates = facet
-                    .items
-                    .iter()
-                    .map(|it| it.estimate(&results.runs, rate));
-                Layer::new(*kind, Style::fill(index), rates)
-            };
-            let layers = kinds.iter().enumerate().map(layer).collect();
-            let bars = Bars::stacked(Axis::new(title, Unit::Plain), facet.names(), layers);
-            Chart::bars(name, format!("{title}, by kind"), bars)
+    let has_messages = |point: &Point| {
+        let mut runs = point.own_runs(&results.runs);
+        runs.any(|run| run.measures.messages > 0)
+    };
+    let cases = divide_points(results, has_messages, MAX_BAR_ROWS).map(|facet| {
+        let chart = |name, title, amount| {
+            let series = traffic_per_request(&facet, &kinds, amount);
+            let bars = BarChart::stacked(Axis::new(title, Unit::Plain), facet.names(), series);
+            Chart::new(name, format!("{title}, by kind"), Plot::Bars(bars))
         };
         let charts = [
-            chart("messages", "Messages per request", |it| it.messages),
-            chart("message-bytes", "Control bytes per request", |it| it.bytes),
+            chart("messages", "Messages per request", |traffic| {
+                traffic.messages
+            }),
+            chart("message-bytes", "Control bytes per request", |traffic| {
+                traffic.bytes
+            }),
         ];
-        facet.of_means().with(charts)
-    };
-    let talks = |point: &Point| any_run(results, point, |run| run.measures.messages > 0);
+        facet.with_means_note().into_case(charts)
+    });
     Section::new(
         "Messages",
         "A question and its answer are two messages. The objects' own bytes are not counted.",
-        of_points(results, talks, MAX_ROWS).into_iter().map(case),
+        cases,
     )
+}
+
+/// Returns a series for each kind of message, with its `amount` per request.
+fn traffic_per_request(
+    facet: &Facet<Point>,
+    kinds: &IndexSet<&str>,
+    amount: fn(&Traffic) -> u64,
+) -> Vec<BarSeries> {
+    let series = kinds.iter().enumerate().map(|(index, &kind)| {
+        let rates = facet.means(|run| {
+            let traffic = run.measures.traffic.iter();
+            let total = traffic
+                .filter(|traffic| traffic.kind == kind)
+                .map(amount)
+                .sum();
+            ratio(total, run.measures.requests)
+        });
+        BarSeries::new(kind, Style::fill(index), rates)
+    });
+    series.collect()
 }

@@ -1,62 +1,81 @@
-//! Measures against capacity, against the peer count, and against any other swept setting.
+//! Line charts of measures against capacity, the number of peers, and every other swept setting.
 
 use indexmap::IndexSet;
 
-use super::Section;
-use super::cases::{Facet, MAX_LINES, divide};
-use super::series::Looks;
-use crate::experiment::{Point, Results, RunResult, Setup};
-use crate::report::dimension::{Dimension, capacity_scope, facets};
-use crate::report::draw::{Axis, Chart, Lines, Series, Style};
-use crate::report::tables::runs::{self, Shown};
+use super::facets::{Facet, MAX_LINES, divide};
+use super::section::Section;
+use super::styles::LineStyles;
+use crate::experiment::{Point, Results, Setup};
+use crate::report::dimension::{Dimension, capacity_scope, group_by_dimensions};
+use crate::report::draw::{Axis, Chart, LineChart, LineSeries, Plot, Style};
+use crate::report::measures::{self, Measure};
+use crate::report::text::slug;
 use crate::report::unit::Unit;
-use crate::report::words::slug;
 
-/// What a chart has on its y axis.
+/// A measure that is plotted on the y axis.
 struct Curve {
+    /// The start of the chart's file name.
     name: &'static str,
     title: &'static str,
-    shown: Shown,
-    reference: Option<(&'static str, Shown)>,
+    measure: Measure,
+    /// The name and the measure of a line to compare with.
+    reference: Option<(&'static str, Measure)>,
+    /// Whether there is a chart against capacity, in addition to those against other dimensions.
+    against_capacity: bool,
+    /// Whether a line that is zero at every point is omitted.
+    omit_zero_lines: bool,
 }
 
-const CURVES: [Curve; 4] = [
+const CURVES: &[Curve] = &[
     Curve {
         name: "hit-ratio",
         title: "Hit ratio",
-        shown: runs::HIT_RATIO,
-        reference: Some(("infinite cache", runs::CEILING)),
+        measure: measures::HIT_RATIO,
+        reference: Some(("infinite cache", measures::CEILING_HIT_RATIO)),
+        against_capacity: true,
+        omit_zero_lines: false,
     },
     Curve {
         name: "byte-hit-ratio",
         title: "Byte hit ratio",
-        shown: runs::BYTE_HIT_RATIO,
-        reference: Some(("infinite cache", runs::BYTE_CEILING)),
+        measure: measures::BYTE_HIT_RATIO,
+        reference: Some(("infinite cache", measures::CEILING_BYTE_HIT_RATIO)),
+        against_capacity: true,
+        omit_zero_lines: false,
     },
     Curve {
         name: "latency",
         title: "Mean latency",
-        shown: runs::LATENCY,
-        reference: Some(("no cache", runs::NO_CACHE_LATENCY)),
+        measure: measures::MEAN_LATENCY,
+        reference: Some(("no cache", measures::NO_CACHE_LATENCY)),
+        against_capacity: true,
+        omit_zero_lines: false,
     },
     Curve {
         name: "messages",
         title: "Messages per request",
-        shown: runs::MESSAGE_RATE,
+        measure: measures::MESSAGES_PER_REQUEST,
         reference: None,
+        // Capacity changes the number of messages only through the hit ratio.
+        against_capacity: false,
+        // Peers that do not cooperate send no messages.
+        omit_zero_lines: true,
     },
 ];
 
+/// Returns a section for each dimension that the sweep varies and that can be an x axis.
 pub(super) fn sections(results: &Results) -> Vec<Section> {
-    let mut along = vec![Dimension::Capacity, Dimension::Peers];
-    let all = Dimension::all(results).into_iter();
-    along.extend(all.filter(|dimension| matches!(dimension, Dimension::Setting(_))));
-    let sections = along.into_iter().map(|along| section(results, along));
-    sections.flatten().collect()
+    let mut settings = Dimension::all(results);
+    settings.retain(|dimension| matches!(dimension, Dimension::Setting(_)));
+    [Dimension::Capacity, Dimension::Peers]
+        .into_iter()
+        .chain(settings)
+        .filter_map(|x_dimension| section(results, x_dimension))
+        .collect()
 }
 
-fn section(results: &Results, along: Dimension) -> Option<Section> {
-    let (noun, about) = match along {
+fn section(results: &Results, x_dimension: Dimension) -> Option<Section> {
+    let (x_name, description) = match x_dimension {
         Dimension::Capacity => ("capacity", "No policy can pass the infinite cache."),
         Dimension::Setting(key) => (key, "The values are evenly spaced, in the sweep's order."),
         _ => (
@@ -65,66 +84,56 @@ fn section(results: &Results, along: Dimension) -> Option<Section> {
              compares peer counts fairly.",
         ),
     };
-    let looks = Looks::new(results);
+    let styles = LineStyles::new(results);
     let points: Vec<_> = results.points.iter().collect();
-    let mut facets = divide(results, &points, Some(along), MAX_LINES);
-    facets.retain(|facet| along.varies(&facet.items));
+    let mut facets = divide(results, &points, Some(x_dimension), MAX_LINES);
+    facets.retain(|facet| x_dimension.varies(&facet.items));
     let cases = facets.into_iter().map(|facet| {
-        let sweep = Sweep::new(results, &facet, along);
-        // Capacity changes the number of messages only by way of the hit ratio.
-        let curves = &CURVES[..if along == Dimension::Capacity { 3 } else { 4 }];
+        let builder = CurveBuilder::new(&facet, x_dimension);
         let chart = |curve: &Curve| {
-            let name = format!("{}-by-{}", curve.name, slug(noun));
-            let title = format!("{} against {noun}", curve.title);
-            Chart::lines(name, title, sweep.lines(curve, &looks))
+            let name = format!("{}-by-{}", curve.name, slug(x_name));
+            let title = format!("{} against {x_name}", curve.title);
+            Chart::new(name, title, Plot::Lines(builder.chart(curve, &styles)))
         };
-        let charts: Vec<_> = curves.iter().map(chart).collect();
-        facet.of_means().with(charts)
+        let charts: Vec<_> = CURVES
+            .iter()
+            .filter(|curve| curve.against_capacity || x_dimension != Dimension::Capacity)
+            .map(chart)
+            .collect();
+        facet.with_means_note().into_case(charts)
     });
-    Section::new(format!("Against {noun}"), about, cases)
+    Section::new(format!("Against {x_name}"), description, cases)
 }
 
-/// One case's points along the x axis.
-struct Sweep<'a> {
-    runs: &'a [RunResult],
+/// Builds the line charts of one facet against one dimension.
+struct CurveBuilder<'a> {
     facet: &'a Facet<'a, Point>,
-    along: Dimension<'a>,
-    /// The values of a setting in the order of the sweep, which is their order on the axis.
-    values: IndexSet<String>,
+    x_dimension: Dimension<'a>,
+    /// The values of the dimension in the sweep's order. A setting's value is plotted at its index.
+    x_values: IndexSet<String>,
 }
 
-impl<'a> Sweep<'a> {
-    fn new(results: &'a Results, facet: &'a Facet<'a, Point>, along: Dimension<'a>) -> Self {
-        let values = facet.items.iter().map(|it| along.value(&it.setup));
+impl<'a> CurveBuilder<'a> {
+    fn new(facet: &'a Facet<'a, Point>, x_dimension: Dimension<'a>) -> Self {
+        let points = facet.items.iter();
         Self {
-            runs: &results.runs,
             facet,
-            along,
-            values: values.collect(),
+            x_dimension,
+            x_values: points
+                .map(|point| x_dimension.value(&point.setup))
+                .collect(),
         }
     }
 
-    fn place(&self, setup: &Setup) -> f64 {
-        let position = || {
-            self.values
-                .get_index_of(&self.along.value(setup))
-                .unwrap_or(0)
-        };
-        self.along
-            .magnitude(setup)
-            .unwrap_or_else(|| position() as f64)
+    fn x_of(&self, setup: &Setup) -> f64 {
+        self.x_dimension.numeric_value(setup).unwrap_or_else(|| {
+            let value = self.x_dimension.value(setup);
+            self.x_values.get_index_of(&value).unwrap_or(0) as f64
+        })
     }
 
     fn x_axis(&self) -> Axis {
-        let setups = self.facet.items.iter().map(|point| &point.setup);
-        let stop = |setup: &Setup| {
-            let name = match self.along {
-                Dimension::Capacity => setup.capacity.clone(),
-                _ => self.along.value(setup),
-            };
-            (self.place(setup), name)
-        };
-        let axis = match self.along {
+        let axis = match self.x_dimension {
             Dimension::Capacity => {
                 let scope = capacity_scope(&self.facet.items[0].setup);
                 Axis::new(format!("Capacity {scope}"), Unit::Bytes).logarithmic()
@@ -132,50 +141,45 @@ impl<'a> Sweep<'a> {
             Dimension::Setting(key) => Axis::new(key, Unit::Plain),
             _ => Axis::new("Peers", Unit::Count).logarithmic(),
         };
-        axis.stops(setups.map(stop).collect())
+        axis.with_ticks(self.facet.items.iter().map(|Point { setup, .. }| {
+            let label = match self.x_dimension {
+                Dimension::Capacity => setup.capacity.clone(),
+                _ => self.x_dimension.value(setup),
+            };
+            (self.x_of(setup), label)
+        }))
     }
 
-    fn series(&self, name: String, style: Style, points: &[&Point], shown: Shown) -> Series {
-        let value = |point: &&Point| {
-            Some((
-                self.place(&point.setup),
-                point.estimate(self.runs, shown.value)?,
-            ))
+    fn line(&self, name: String, style: Style, points: &[&Point], measure: Measure) -> LineSeries {
+        let coordinates = |point: &&Point| {
+            let y = point.estimate(&self.facet.results.runs, measure.value)?;
+            Some((self.x_of(&point.setup), y))
         };
-        let mut values: Vec<_> = points.iter().filter_map(value).collect();
-        values.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // A reference has the same value in every run at one place.
-        values.dedup_by_key(|value| value.0);
-        Series {
+        let mut points: Vec<_> = points.iter().filter_map(coordinates).collect();
+        points.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        // A reference line is read from all runs, and those at one x have the same value.
+        points.dedup_by_key(|(x, _)| *x);
+        LineSeries {
             name,
             style,
-            points: values,
+            points,
         }
     }
 
-    fn lines(&self, curve: &Curve, looks: &Looks) -> Lines {
-        let items = &self.facet.items;
-        let contender = |points: Vec<&Point>| {
-            let (name, style) = (self.facet.name(points[0]), looks.of(&points[0].setup));
-            self.series(name, style, &points, curve.shown)
-        };
-        let reference =
-            |(name, shown): (&str, Shown)| self.series(name.into(), Style::REFERENCE, items, shown);
-        let series = curve.reference.map(reference).into_iter();
-        let series = series.chain(
-            facets(items, &Dimension::CONTENDERS)
-                .into_iter()
-                .map(contender),
-        );
-        let mut series: Vec<_> = series.collect();
-        // Peers that do not cooperate have no messages to draw.
-        if curve.reference.is_none() {
-            series.retain(|line| line.points.iter().any(|(_, it)| it.mean > 0.0));
+    fn chart(&self, curve: &Curve, styles: &LineStyles) -> LineChart {
+        let all_points = &self.facet.items;
+        let mut lines = Vec::new();
+        if let Some((name, measure)) = curve.reference {
+            lines.push(self.line(name.into(), Style::REFERENCE, all_points, measure));
         }
-        Lines::new(
-            self.x_axis(),
-            Axis::new(curve.title, curve.shown.unit),
-            series,
-        )
+        for points in group_by_dimensions(all_points, &Dimension::POLICY_AND_SCHEME) {
+            let (name, style) = (self.facet.name(points[0]), styles.of(&points[0].setup));
+            lines.push(self.line(name, style, &points, curve.measure));
+        }
+        if curve.omit_zero_lines {
+            lines.retain(|line| line.points.iter().any(|(_, y)| y.mean > 0.0));
+        }
+        let y_axis = Axis::new(curve.title, curve.measure.unit);
+        LineChart::new(self.x_axis(), y_axis, lines)
     }
 }

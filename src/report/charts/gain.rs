@@ -1,41 +1,28 @@
-//! What cooperation and the classifier each add to a base policy.
+//! Bars of what cooperation and the classifier each add to a base policy.
 
-use super::Section;
-use super::cases::{Facet, divide, means_note};
+use super::facets::{Facet, divide, means_note};
+use super::section::Section;
 use crate::experiment::{Estimate, Gain, Metric, Results, Steps};
-use crate::report::draw::{Axis, Bars, Chart, Layer, Style};
+use crate::report::draw::{Axis, BarChart, BarSeries, Chart, Plot, Style};
 use crate::report::unit::Unit;
 
-/// Each has five bars, so fewer fit than in other charts.
-const MAX_ROWS: usize = 8;
-
-type Difference = fn(&Steps) -> Option<Estimate>;
-
-const DIFFERENCES: [(&str, Difference); 5] = [
-    ("classifier alone", |it| Some(it.classifier_gain)),
-    ("cooperation alone", |it| Some(it.cooperation_gain)),
-    ("both", |it| Some(it.total_gain)),
-    ("classifier on top of cooperation", |it| {
-        Some(it.classifier_gain_in_ring)
-    }),
-    ("one central cache", |it| it.central_gain),
-];
+/// Each row has five bars, so fewer rows fit than in other bar charts.
+const MAX_GAIN_BAR_ROWS: usize = 8;
 
 pub(super) fn section(results: &Results) -> Option<Section> {
-    let case = |mut facet: Facet<Gain>| {
+    let gains: Vec<_> = results.gains.iter().collect();
+    let facets = divide(results, &gains, None, MAX_GAIN_BAR_ROWS);
+    let cases = facets.into_iter().map(|mut facet| {
         let charts = Metric::ALL.map(|metric| chart(&facet, metric));
         facet.heading.subtitle += &means_note(facet.items.iter().map(|gain| gain.seeds));
-        facet.with(charts)
-    };
-    let gains: Vec<_> = results.gains.iter().collect();
+        facet.into_case(charts)
+    });
     Section::new(
         "Where the gain comes from",
         "Gains are over the base policy with each peer alone. \"Both\" is \"cooperation alone\" \
          plus \"classifier on top of cooperation\". The central cache runs the base policy with \
          the same total capacity, and is no upper bound.",
-        divide(results, &gains, None, MAX_ROWS)
-            .into_iter()
-            .map(case),
+        cases,
     )
 }
 
@@ -44,30 +31,36 @@ fn chart(facet: &Facet<Gain>, metric: Metric) -> Chart {
         Metric::HitRatio => ("gain-hit-ratio", "hit ratio"),
         Metric::ByteHitRatio => ("gain-byte-hit-ratio", "byte hit ratio"),
     };
-    let row = |gain: &&Gain| {
-        let base = Unit::Percent.show(gain.steps(metric).base.mean);
+    let row_names = facet.items.iter().map(|gain| {
+        let base = Unit::Percent.format(gain.steps(metric).base.mean);
         format!("{} (base {base})", facet.name(gain))
+    });
+    let series = |name, style, difference: fn(&Steps) -> Option<Estimate>| {
+        let values = facet
+            .items
+            .iter()
+            .map(|gain| difference(gain.steps(metric)));
+        BarSeries::new(name, style, values)
     };
-    let styles = [0, 1, 2, 4]
-        .map(Style::fill)
-        .into_iter()
-        .chain([Style::REST]);
-    let layer = |((name, difference), style): ((&str, Difference), Style)| {
-        let gains = facet.items.iter();
-        Layer::new(
-            name,
-            style,
-            gains.map(|gain| difference(gain.steps(metric))),
-        )
-    };
-    let bars = Bars::grouped(
-        Axis::new(format!("Gain in {noun}"), Unit::Points),
-        facet.items.iter().map(row).collect(),
-        DIFFERENCES.into_iter().zip(styles).map(layer).collect(),
-    );
-    Chart::bars(
-        name,
-        format!("Gain in {noun} over the base policy alone"),
-        bars,
-    )
+    let series = vec![
+        series("classifier alone", Style::fill(0), |steps| {
+            Some(steps.classifier_gain)
+        }),
+        series("cooperation alone", Style::fill(1), |steps| {
+            Some(steps.cooperation_gain)
+        }),
+        series("both", Style::fill(2), |steps| Some(steps.total_gain)),
+        series(
+            "classifier on top of cooperation",
+            Style::fill(4),
+            |steps| Some(steps.classifier_gain_in_ring),
+        ),
+        series("one central cache", Style::MUTED, |steps| {
+            steps.central_gain
+        }),
+    ];
+    let axis = Axis::new(format!("Gain in {noun}"), Unit::Points);
+    let bars = BarChart::grouped(axis, row_names.collect(), series);
+    let title = format!("Gain in {noun} over the base policy alone");
+    Chart::new(name, title, Plot::Bars(bars))
 }

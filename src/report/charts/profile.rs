@@ -1,111 +1,104 @@
-//! What each trace is like: popularity, sizes, types, and requests over time.
+//! Charts of each trace's profile: popularity, request rate, object sizes and object types.
 
-use super::{Case, Heading, Section};
+use super::section::{CaseHeading, ChartCase, Section};
+use super::timeline::TimeAxisUnit;
 use crate::Bytes;
 use crate::experiment::{Estimate, Results, TraceDetail};
 use crate::report::dimension::with_settings;
-use crate::report::draw::{Axis, Bars, Chart, Layer, Lines, Series, Style};
-use crate::report::tables::traces::over_seeds;
-use crate::report::unit::{Unit, share};
+use crate::report::draw::{Axis, BarChart, BarSeries, Chart, LineChart, LineSeries, Plot, Style};
+use crate::report::tables::traces::{name_with_seed, seed_groups};
+use crate::report::unit::{Unit, ratio};
 use crate::trace::Profile;
 
+/// Returns a section with a case for each trace. A generated trace is shown for its first seed.
 pub(super) fn section(results: &Results, details: &[TraceDetail]) -> Option<Section> {
-    let traces = over_seeds(results);
-    let case = |seeds: &Vec<usize>| {
-        let (trace, profile) = (&results.traces[seeds[0]], &details.get(seeds[0])?.profile);
-        let name = with_settings(&trace.name, &trace.settings);
-        let seed = trace.seed.map(|seed| format!(", seed {seed}"));
-        Some(Case {
-            heading: Heading {
-                subtitle: format!("{name}{}; warm-up included", seed.unwrap_or_default()),
-                label: if traces.len() > 1 {
-                    name
-                } else {
-                    String::new()
-                },
-                interest: 0,
+    let traces = seed_groups(results);
+    let cases = traces.iter().filter_map(|indices| {
+        let trace = &results.traces[indices[0]];
+        let profile = &details.get(indices[0])?.profile;
+        let label = if traces.len() > 1 {
+            with_settings(&trace.name, &trace.settings)
+        } else {
+            String::new()
+        };
+        Some(ChartCase {
+            heading: CaseHeading {
+                label,
+                subtitle: format!("{}; warm-up included", name_with_seed(trace)),
+                priority: 0,
             },
-            charts: [popularity, over_time, sizes, types]
-                .map(|chart| chart(profile))
-                .into(),
+            charts: vec![
+                popularity(profile),
+                request_rate(profile),
+                object_sizes(profile),
+                object_types(profile),
+            ],
         })
-    };
+    });
     Section::new(
         "The trace",
         "The requests that were kept. Popularity that follows Zipf's law is a straight line.",
-        traces.iter().filter_map(case),
+        cases,
     )
-}
-
-/// An axis in a unit that suits a length of `span` seconds, and the seconds of that unit.
-pub(super) fn time_axis(span: f64) -> (Axis, f64) {
-    let units = [("Days", 86_400.0), ("Hours", 3_600.0), ("Minutes", 60.0)];
-    let fitting = units.into_iter().find(|(_, length)| span >= 3.0 * length);
-    let (name, seconds) = fitting.unwrap_or(("Seconds", 1.0));
-    let title = format!("{name} since the first request");
-    (Axis::new(title, Unit::Plain), seconds)
 }
 
 fn popularity(profile: &Profile) -> Chart {
     let points = profile.popularity.iter();
-    let points = points.map(|(rank, requests)| (*rank as f64, *requests as f64));
-    let lines = Lines::new(
+    let points = points.map(|&(rank, requests)| (rank as f64, requests as f64));
+    let lines = LineChart::new(
         Axis::new("Object's rank", Unit::Count).logarithmic(),
         Axis::new("Requests", Unit::Count).logarithmic().with_zero(),
-        vec![Series::exact("", Style::line(0), points)],
+        vec![LineSeries::exact("", Style::line(0), points)],
     );
-    Chart::lines("trace-popularity", "Popularity", lines)
+    Chart::new("trace-popularity", "Popularity", Plot::Lines(lines))
 }
 
-fn over_time(profile: &Profile) -> Chart {
-    let slots = &profile.requests_over_time;
-    let (x, seconds) = time_axis(profile.span_seconds.unwrap_or(0.0));
+fn request_rate(profile: &Profile) -> Chart {
+    let bins = &profile.requests_over_time;
+    let unit = TimeAxisUnit::for_duration(profile.span_seconds.unwrap_or(0.0));
     let mut series = Vec::new();
-    if let [first, second, ..] = slots[..] {
-        let length = second.0 - first.0;
-        let point = |(start, requests): &(f64, u64)| {
-            ((start + length / 2.0) / seconds, *requests as f64 / length)
-        };
-        let points = slots.iter().map(point).filter(|_| length > 0.0);
-        series.push(Series::exact("", Style::line(0), points));
+    if let [(first_start, _), (second_start, _), ..] = bins[..]
+        && second_start > first_start
+    {
+        let bin_seconds = second_start - first_start;
+        let points = bins.iter().map(|&(start, requests)| {
+            let midpoint = start + bin_seconds / 2.0;
+            (unit.convert(midpoint), requests as f64 / bin_seconds)
+        });
+        series.push(LineSeries::exact("", Style::line(0), points));
     }
-    let y = Axis::new("Requests per second", Unit::Fraction).with_zero();
-    Chart::lines(
-        "trace-requests",
-        "Requests over time",
-        Lines::new(x, y, series),
-    )
+    let y_axis = Axis::new("Requests per second", Unit::Fraction).with_zero();
+    let lines = LineChart::new(unit.axis(), y_axis, series);
+    Chart::new("trace-requests", "Requests over time", Plot::Lines(lines))
 }
 
-fn sizes(profile: &Profile) -> Chart {
-    let bins = &profile.size_histogram;
-    let name = |(least, _): &(u64, u64)| format!("from {}", Bytes(*least).rounded());
-    let counts = bins.iter().map(|bin| Some(Estimate::exact(bin.1 as f64)));
-    let bars = Bars::grouped(
+fn object_sizes(profile: &Profile) -> Chart {
+    let bins = || profile.size_histogram.iter().copied();
+    let names = bins().map(|(min_size, _)| format!("from {}", Bytes(min_size).rounded()));
+    let counts = bins().map(|(_, objects)| Some(Estimate::exact(objects as f64)));
+    let bars = BarChart::grouped(
         Axis::new("Objects", Unit::Count),
-        bins.iter().map(name).collect(),
-        vec![Layer::new("", Style::fill(0), counts)],
+        names.collect(),
+        vec![BarSeries::new("", Style::fill(0), counts)],
     );
-    Chart::bars("trace-sizes", "Object sizes", bars)
+    Chart::new("trace-sizes", "Object sizes", Plot::Bars(bars))
 }
 
-fn types(profile: &Profile) -> Chart {
-    let types = &profile.types;
-    let layer = |name, fill, counts: Vec<u64>| {
-        let whole = counts.iter().sum();
-        let shares = counts
-            .iter()
-            .map(|it| share(*it, whole).map(Estimate::exact));
-        Layer::new(name, Style::fill(fill), shares)
+fn object_types(profile: &Profile) -> Chart {
+    let rows = || profile.types.iter();
+    let shares = |name, colour, counts: Vec<u64>| {
+        let total = counts.iter().sum();
+        let share = |count| ratio(count, total).map(Estimate::exact);
+        BarSeries::new(name, Style::fill(colour), counts.into_iter().map(share))
     };
-    let bars = Bars::grouped(
+    let bars = BarChart::grouped(
         Axis::new("Share", Unit::Percent),
-        types.iter().map(|it| it.name.to_string()).collect(),
+        rows().map(|row| row.name.to_string()).collect(),
         vec![
-            layer("objects", 0, types.iter().map(|it| it.objects).collect()),
-            layer("requests", 1, types.iter().map(|it| it.requests).collect()),
-            layer("bytes", 2, types.iter().map(|it| it.bytes).collect()),
+            shares("objects", 0, rows().map(|row| row.objects).collect()),
+            shares("requests", 1, rows().map(|row| row.requests).collect()),
+            shares("bytes", 2, rows().map(|row| row.bytes).collect()),
         ],
     );
-    Chart::bars("trace-types", "Types of object", bars)
+    Chart::new("trace-types", "Types of object", Plot::Bars(bars))
 }

@@ -1,236 +1,154 @@
-//! Axes: their ranges, their ticks, and where a value falls.
+//! The description of an axis, and the choice of its range.
 
-use plotters::coord::ranged1d::Ranged;
-use plotters::coord::types::RangedCoordf64;
-use svg::node::element::Group;
-
-use super::canvas::{Canvas, anchored, stroke, text, text_width, through, widest};
+use super::canvas::max_text_width;
+use super::scale::{LABEL_GAP, Scale, Tick, Transform};
+use super::ticks;
 use crate::experiment::Estimate;
 use crate::report::unit::Unit;
 
-const MAX_TICKS: usize = 8;
-/// The least space between two labels, in pixels.
-pub(super) const LABEL_GAP: f64 = 8.0;
-const GRID: &str = "#e6e6e6";
-pub(super) const FRAME: &str = "#777";
-
-/// What an axis measures, and how.
+/// The title, unit and kind of an axis. [`Axis::fit`] turns it into a [`Scale`].
 #[derive(Clone)]
 pub(in crate::report) struct Axis {
     pub(super) title: String,
     pub(super) unit: Unit,
-    logarithmic: bool,
-    from_zero: bool,
-    /// Where these are given, they are the only ticks.
-    stops: Vec<(f64, String)>,
+    transform: Transform,
+    includes_zero: bool,
+    /// Ticks that the caller chose. If there are none, the axis gets ticks at round values.
+    fixed_ticks: Vec<Tick>,
 }
 
 impl Axis {
-    /// A linear axis that is as long as its values need.
-    pub(in crate::report) fn new(title: impl Into<String>, unit: Unit) -> Self {
+    /// Creates a linear axis whose range just covers its values.
+    pub fn new(title: impl Into<String>, unit: Unit) -> Self {
         Self {
             title: title.into(),
             unit,
-            logarithmic: false,
-            from_zero: false,
-            stops: Vec::new(),
+            transform: Transform::Linear,
+            includes_zero: false,
+            fixed_ticks: Vec::new(),
         }
     }
 
-    pub(in crate::report) fn with_zero(mut self) -> Self {
-        self.from_zero = true;
+    /// Extends the range to include zero.
+    pub fn with_zero(mut self) -> Self {
+        self.includes_zero = true;
         self
     }
 
-    /// Values below 1 are drawn at 1: all that is shown on such an axis is a count.
-    pub(in crate::report) fn logarithmic(mut self) -> Self {
-        self.logarithmic = true;
+    pub fn logarithmic(mut self) -> Self {
+        self.transform = Transform::Logarithmic;
         self
     }
 
-    /// Ticks at these values, under these names.
-    pub(in crate::report) fn stops(mut self, mut stops: Vec<(f64, String)>) -> Self {
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-        stops.dedup_by_key(|stop| stop.0);
-        self.stops = stops;
+    /// Puts the ticks at these values, with these labels. A repeated value keeps its first label.
+    pub fn with_ticks(mut self, ticks: impl IntoIterator<Item = (f64, String)>) -> Self {
+        let ticks = ticks.into_iter();
+        self.fixed_ticks = ticks.map(|(value, label)| Tick { value, label }).collect();
+        self.fixed_ticks.sort_by(|a, b| a.value.total_cmp(&b.value));
+        self.fixed_ticks.dedup_by_key(|tick| tick.value);
         self
     }
 
-    /// The length at which all stops have room for their names, where they are evenly spread.
-    pub(super) fn wanted_length(&self) -> f64 {
-        let names = self.stops.iter().map(|(_, name)| name);
-        match self.logarithmic {
-            true => 0.0,
-            false => self.stops.len() as f64 * (widest(names) + LABEL_GAP),
+    /// Returns the length in pixels at which the labels of evenly spaced fixed ticks all fit.
+    /// Returns 0 for a logarithmic axis, whose ticks need not be evenly spaced.
+    pub(super) fn preferred_length(&self) -> f64 {
+        if self.transform == Transform::Logarithmic {
+            return 0.0;
         }
+        let labels = self.fixed_ticks.iter().map(|tick| &tick.label);
+        self.fixed_ticks.len() as f64 * (max_text_width(labels) + LABEL_GAP)
     }
 
+    /// Returns the title with the unit and the kind of scale: `Latency (ms, log scale)`.
     pub(super) fn caption(&self) -> String {
-        let notes = [self.unit.symbol(), self.logarithmic.then_some("log scale")];
-        match notes.into_iter().flatten().collect::<Vec<_>>().join(", ") {
-            notes if notes.is_empty() => self.title.clone(),
-            notes => format!("{} ({notes})", self.title),
+        let mut notes = Vec::from_iter(self.unit.axis_symbol());
+        if self.transform == Transform::Logarithmic {
+            notes.push("log scale");
+        }
+        if notes.is_empty() {
+            self.title.clone()
+        } else {
+            format!("{} ({})", self.title, notes.join(", "))
         }
     }
 
-    /// A value as it is shown on hover.
-    pub(super) fn show(&self, value: f64) -> String {
-        let stop = self.stops.iter().find(|stop| stop.0 == value);
-        stop.map_or_else(|| self.unit.show(value), |stop| stop.1.clone())
+    /// Formats a value for a tooltip.
+    pub(super) fn format(&self, value: f64) -> String {
+        match self.fixed_ticks.iter().find(|tick| tick.value == value) {
+            Some(tick) => tick.label.clone(),
+            None => self.unit.format(value),
+        }
     }
 
-    /// The ends of an estimate's interval, or its mean twice. With few seeds an interval can reach
-    /// past what the measure can be, and is cut there so that it does not squash the chart.
-    pub(super) fn ends(&self, estimate: Estimate) -> [f64; 2] {
-        let (least, most) = match self.unit {
+    /// Returns the ends of an estimate's interval, or the mean twice if there is no interval.
+    ///
+    /// With few seeds, an interval can extend past the possible values of the measure. The ends are
+    /// clipped to those values, so that the interval does not squash the rest of the chart.
+    pub(super) fn whisker_ends(&self, estimate: Estimate) -> [f64; 2] {
+        let (min, max) = match self.unit {
             Unit::Percent => (0.0, 1.0),
             Unit::Points => (-1.0, 1.0),
             _ => (0.0, f64::INFINITY),
         };
         let Estimate { mean, ci95 } = estimate;
-        let half = ci95.unwrap_or(0.0);
+        let half_width = ci95.unwrap_or(0.0);
         [
-            (mean - half).max(least).min(mean),
-            (mean + half).min(most).max(mean),
+            (mean - half_width).max(min).min(mean),
+            (mean + half_width).min(max).max(mean),
         ]
     }
 
-    /// Makes room for all of the values, and for `slack` times their range on either side.
-    pub(super) fn fit(&self, values: impl IntoIterator<Item = f64>, slack: f64) -> Ruler {
-        let warp = |value| warp(value, self.logarithmic);
-        let values = values.into_iter().chain(self.from_zero.then_some(0.0));
-        let (mut low, mut high) = values
-            .map(warp)
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
-                (low.min(value), high.max(value))
-            });
-        let (least, most) = (low, high);
-        if high - low <= 1e-9 * high.abs() {
-            (low, high) = match low {
-                0.0 | f64::INFINITY => (0.0, 1.0),
-                _ => (low - 0.05 * low.abs(), low + 0.05 * low.abs()),
-            };
+    /// Chooses a range that covers the values, with `padding` times their spread on either side.
+    pub(super) fn fit(&self, values: impl IntoIterator<Item = f64>, padding: f64) -> Scale {
+        let (mut min, mut max) = (f64::INFINITY, f64::NEG_INFINITY);
+        for value in values.into_iter().chain(self.includes_zero.then_some(0.0)) {
+            let value = self.transform.apply(value);
+            (min, max) = (min.min(value), max.max(value));
         }
-        let room = slack * (high - low);
-        (low, high) = (low - room, high + room);
-        if self.stops.is_empty() && !self.logarithmic {
-            // What is never negative gets no axis below 0.
-            low = if least >= 0.0 { low.max(0.0) } else { low };
-            high = if most <= 0.0 && least < 0.0 {
-                0.0
-            } else {
-                high
-            };
+        let (mut low, mut high) = if min > max || (min == 0.0 && max == 0.0) {
+            (0.0, 1.0)
+        } else if max - min <= 1e-9 * max.abs() {
+            // The values are all equal, so the range is made around them.
+            (min - 0.05 * min.abs(), min + 0.05 * min.abs())
+        } else {
+            (min, max)
+        };
+        let margin = padding * (high - low);
+        (low, high) = (low - margin, high + margin);
+        if self.fixed_ticks.is_empty() && self.transform == Transform::Linear {
+            // The padding must not take the axis across zero if the values do not cross it.
+            if min >= 0.0 {
+                low = low.max(0.0);
+            } else if max <= 0.0 {
+                high = 0.0;
+            }
         }
-        Ruler {
+        Scale {
+            transform: self.transform,
             low,
             high,
-            logarithmic: self.logarithmic,
-            ticks: self.ticks(low, high),
             start: 0.0,
             end: 1.0,
+            ticks: self.ticks(low, high),
         }
     }
 
-    fn ticks(&self, low: f64, high: f64) -> Vec<(f64, String)> {
-        if !self.stops.is_empty() {
-            return self.stops.clone();
+    fn ticks(&self, low: f64, high: f64) -> Vec<Tick> {
+        if !self.fixed_ticks.is_empty() {
+            return self.fixed_ticks.clone();
         }
-        let mut values = if self.logarithmic {
-            let powers = low.ceil() as i32..=high.floor() as i32;
-            powers.map(|power| libm::exp10(power.into())).collect()
-        } else {
-            RangedCoordf64::from(low..high).key_points(MAX_TICKS)
+        let mut values = match self.transform {
+            Transform::Linear => ticks::linear(low, high),
+            Transform::Logarithmic => ticks::logarithmic(low, high),
         };
         if self.unit == Unit::Count {
             values.retain(|value| (value - value.round()).abs() < 1e-6);
         }
-        let tick = |value| (value, self.unit.tick(value));
-        values.into_iter().map(tick).collect()
-    }
-}
-
-fn warp(value: f64, logarithmic: bool) -> f64 {
-    match logarithmic {
-        true => libm::log10(value.max(1.0)),
-        false => value,
-    }
-}
-
-/// An axis that has been fitted to its values.
-pub(super) struct Ruler {
-    low: f64,
-    high: f64,
-    logarithmic: bool,
-    ticks: Vec<(f64, String)>,
-    /// The pixels of the low and the high end.
-    pub(super) start: f64,
-    pub(super) end: f64,
-}
-
-impl Ruler {
-    pub(super) fn between(self, start: f64, end: f64) -> Self {
-        Self { start, end, ..self }
-    }
-
-    pub(super) fn pixel(&self, value: f64) -> f64 {
-        let along = (warp(value, self.logarithmic) - self.low) / (self.high - self.low);
-        self.start + along * (self.end - self.start)
-    }
-
-    pub(super) fn label_width(&self) -> f64 {
-        widest(self.ticks.iter().map(|(_, label)| label))
-    }
-
-    /// The ticks of a level axis, without those whose labels would touch an earlier one.
-    fn uncrowded(&self) -> Vec<(f64, &str)> {
-        let mut taken = f64::NEG_INFINITY;
-        let mut kept = Vec::new();
-        for (value, label) in &self.ticks {
-            let (x, half) = (self.pixel(*value), text_width(label) / 2.0);
-            if x - half >= taken {
-                taken = x + half + LABEL_GAP;
-                kept.push((x, label.as_str()));
-            }
-        }
-        kept
-    }
-
-    /// Draws it level at `bottom`, with grid lines up to `top`.
-    pub(super) fn draw_level(&self, canvas: &mut Canvas, caption: &str, top: f64, bottom: f64) {
-        let ticks = self.uncrowded();
-        let grid = ticks
-            .iter()
-            .map(|(x, _)| through([(*x, top), (*x, bottom)]));
-        canvas.add(stroke(grid.collect(), GRID));
-        let line = through([(self.start, bottom), (self.end, bottom)]);
-        canvas.add(stroke(line, FRAME));
-        let middle = (self.start + self.end) / 2.0;
-        let labels = ticks.iter().map(|(x, label)| (*x, bottom + 12.0, *label));
-        let mut group = anchored("middle");
-        for (x, y, label) in labels.chain([(middle, bottom + 31.0, caption)]) {
-            group = group.add(text(x, y, label));
-            canvas.reach(x + text_width(label) / 2.0, y + 6.0);
-        }
-        canvas.add(group);
-        canvas.reach(self.end, bottom);
-    }
-
-    /// Draws it upright at `left`, with grid lines across to `right`.
-    pub(super) fn draw_upright(&self, canvas: &mut Canvas, caption: &str, left: f64, right: f64) {
-        let ticks = || {
-            self.ticks
-                .iter()
-                .map(|(at, label)| (self.pixel(*at), label))
+        let tick = |value| Tick {
+            value,
+            label: self.unit.format_tick(value),
         };
-        let grid = ticks().map(|(y, _)| through([(left, y), (right, y)]));
-        canvas.add(stroke(grid.collect(), GRID));
-        let line = through([(left, self.start), (left, self.end)]);
-        canvas.add(stroke(line, FRAME));
-        let labels = ticks().map(|(y, label)| text(left - 6.0, y, label));
-        canvas.add(labels.fold(anchored("end"), Group::add));
-        let caption = text(-(self.start + self.end) / 2.0, 16.0, caption);
-        canvas.add(anchored("middle").add(caption.set("transform", "rotate(-90)")));
+        values.into_iter().map(tick).collect()
     }
 }
 
@@ -238,24 +156,25 @@ impl Ruler {
 mod tests {
     use super::*;
 
-    fn labels(ruler: &Ruler) -> Vec<&str> {
-        ruler.uncrowded().into_iter().map(|tick| tick.1).collect()
+    fn labels(scale: &Scale) -> Vec<&str> {
+        let labels = scale.labels_that_fit().into_iter();
+        labels.map(|(_, label)| label).collect()
     }
 
     #[test]
     fn a_log_axis_gives_each_doubling_the_same_length() {
         let axis = Axis::new("", Unit::Count).logarithmic();
-        let ruler = axis.fit([4.0, 64.0], 0.0).between(100.0, 500.0);
+        let scale = axis.fit([4.0, 64.0], 0.0).between(100.0, 500.0);
         for (value, pixel) in [(4.0, 100.0), (8.0, 200.0), (16.0, 300.0), (64.0, 500.0)] {
-            assert!((ruler.pixel(value) - pixel).abs() < 1e-9, "{value}");
+            assert!((scale.pixel(value) - pixel).abs() < 1e-9, "{value}");
         }
     }
 
     #[test]
     fn ticks_are_round_numbers_in_the_unit_shown() {
-        let ruler = Axis::new("", Unit::Percent).fit([0.18, 0.71], 0.0);
+        let scale = Axis::new("", Unit::Percent).fit([0.18, 0.71], 0.0);
         assert_eq!(
-            labels(&ruler.between(0.0, 400.0)),
+            labels(&scale.between(0.0, 400.0)),
             ["20", "30", "40", "50", "60", "70"]
         );
     }
@@ -263,27 +182,30 @@ mod tests {
     #[test]
     fn values_that_are_all_equal_still_get_an_axis() {
         for value in [0.0, 0.4, -3.0, 1e12] {
-            let ruler = Axis::new("", Unit::Plain).fit([value, value], 0.05);
-            assert!((0.0..=1.0).contains(&ruler.pixel(value)), "{value}");
-            assert!(!ruler.ticks.is_empty(), "{value}");
+            let scale = Axis::new("", Unit::Plain).fit([value, value], 0.05);
+            assert!((0.0..=1.0).contains(&scale.pixel(value)), "{value}");
+            assert!(!scale.ticks.is_empty(), "{value}");
         }
     }
 
     #[test]
-    fn a_whisker_ends_where_its_measure_does() {
+    fn a_whisker_is_clipped_to_the_possible_values() {
         let wide = Estimate {
             mean: 0.25,
             ci95: Some(0.5),
         };
-        assert_eq!(Axis::new("", Unit::Percent).ends(wide), [0.0, 0.75]);
-        assert_eq!(Axis::new("", Unit::Points).ends(wide), [-0.25, 0.75]);
+        assert_eq!(Axis::new("", Unit::Percent).whisker_ends(wide), [0.0, 0.75]);
+        assert_eq!(
+            Axis::new("", Unit::Points).whisker_ends(wide),
+            [-0.25, 0.75]
+        );
     }
 
     #[test]
     fn labels_that_would_touch_are_left_out() {
-        let stops = [1.0, 2.0, 100.0].map(|value| (value, format!("{value}MiB")));
-        let axis = Axis::new("", Unit::Bytes).stops(stops.into());
-        let ruler = axis.fit([1.0, 100.0], 0.0).between(0.0, 400.0);
-        assert_eq!(labels(&ruler), ["1MiB", "100MiB"]);
+        let ticks = [1.0, 2.0, 100.0].map(|value| (value, format!("{value}MiB")));
+        let axis = Axis::new("", Unit::Bytes).with_ticks(ticks);
+        let scale = axis.fit([1.0, 100.0], 0.0).between(0.0, 400.0);
+        assert_eq!(labels(&scale), ["1MiB", "100MiB"]);
     }
 }

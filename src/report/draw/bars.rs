@@ -1,36 +1,40 @@
-//! Level bars, stacked or side by side. Level, so that any number of long names stays readable.
+//! Bar charts, grouped or stacked. The bars are horizontal, so that any number of long row names
+//! stays readable.
 
+use svg::Node;
 use svg::node::element::{Group, Rectangle};
 
-use super::axis::{Axis, FRAME, Ruler};
+use super::axis::Axis;
 use super::canvas::{
-    Canvas, INK, MARGIN, Medium, anchored, px, rectangle, stroke, text, text_width, through, widest,
+    Canvas, MARGIN, SvgKind, TEXT_COLOUR, anchored, max_text_width, polyline, rectangle,
+    round_pixel, stroke, text, text_width,
 };
 use super::legend::{self, Swatch};
+use super::scale::{AXIS_COLOUR, Scale};
 use super::style::Style;
 use crate::experiment::Estimate;
 use crate::report::unit::Unit;
 
-const WIDTH: f64 = 380.0;
+const PLOT_WIDTH: f64 = 380.0;
 const STACK_HEIGHT: f64 = 16.0;
 const BAR_HEIGHT: f64 = 12.0;
-const VALUE_SIZE: f64 = 10.5;
+const VALUE_FONT_SIZE: f64 = 10.5;
 
-pub(in crate::report) struct Bars {
+pub(in crate::report) struct BarChart {
     axis: Axis,
-    rows: Vec<String>,
-    layers: Vec<Layer>,
-    stacked: bool,
+    row_names: Vec<String>,
+    series: Vec<BarSeries>,
+    is_stacked: bool,
 }
 
-/// One bar, or one part of a stack, in each row.
-pub(in crate::report) struct Layer {
+/// Values of one colour, with at most one in each row. Each is a bar or a segment of a stack.
+pub(in crate::report) struct BarSeries {
     name: String,
     style: Style,
     values: Vec<Option<Estimate>>,
 }
 
-impl Layer {
+impl BarSeries {
     pub fn new(
         name: impl Into<String>,
         style: Style,
@@ -43,188 +47,194 @@ impl Layer {
         }
     }
 
-    fn present(&self) -> impl Iterator<Item = (usize, Estimate)> {
+    /// Returns the index and the value of each row that has a value.
+    fn rows(&self) -> impl Iterator<Item = (usize, Estimate)> {
         let values = self.values.iter().enumerate();
         values.filter_map(|(row, value)| Some((row, (*value)?)))
     }
 }
 
-impl Bars {
-    /// Each row has its layers under each other. A layer without values is left out.
-    pub fn grouped(axis: Axis, rows: Vec<String>, mut layers: Vec<Layer>) -> Self {
-        layers.retain(|layer| layer.present().next().is_some());
+impl BarChart {
+    /// Creates a chart whose rows have one bar for each series. A series without values is omitted.
+    pub fn grouped(axis: Axis, row_names: Vec<String>, mut series: Vec<BarSeries>) -> Self {
+        series.retain(|series| series.rows().next().is_some());
         Self {
             axis: axis.with_zero(),
-            rows,
-            layers,
-            stacked: false,
+            row_names,
+            series,
+            is_stacked: false,
         }
     }
 
-    /// Each row has its layers end to end. No value is negative; a layer of zeros is left out.
-    pub fn stacked(axis: Axis, rows: Vec<String>, mut layers: Vec<Layer>) -> Self {
-        layers.retain(|layer| layer.present().any(|(_, value)| value.mean > 0.0));
+    /// Creates a chart whose rows have the series end to end. No value may be negative. A series of
+    /// zeros is omitted.
+    pub fn stacked(axis: Axis, row_names: Vec<String>, mut series: Vec<BarSeries>) -> Self {
+        series.retain(|series| series.rows().any(|(_, value)| value.mean > 0.0));
         Self {
-            stacked: true,
-            ..Self::grouped(axis, rows, layers)
+            is_stacked: true,
+            ..Self::grouped(axis, row_names, series)
         }
     }
 
     pub(super) fn has_data(&self) -> bool {
-        !self.layers.is_empty()
+        !self.series.is_empty()
     }
 
     pub(super) fn draw(&self, canvas: &mut Canvas) {
-        let left = MARGIN + widest(&self.rows) + 8.0;
+        let left = MARGIN + max_text_width(&self.row_names) + 8.0;
         let mut top = 0.0;
-        if self.layers.iter().any(|layer| !layer.name.is_empty()) {
-            let layers = self.layers.iter();
-            let entries = layers.map(|layer| (&*layer.name, Swatch::Area(layer.style)));
-            top = legend::draw(canvas, entries, (MARGIN, 0.0), left + WIDTH) + 6.0;
+        if self.series.iter().any(|series| !series.name.is_empty()) {
+            let series = self.series.iter();
+            let entries = series.map(|series| (&*series.name, Swatch::Area(series.style)));
+            top = legend::draw(canvas, entries, (MARGIN, 0.0), left + PLOT_WIDTH) + 6.0;
         }
-        let plot = Plot {
+        let layout = BarLayout {
             chart: self,
-            x: self.ruler().between(left, left + WIDTH),
+            x: self.scale().between(left, left + PLOT_WIDTH),
             top,
-            medium: canvas.medium,
+            kind: canvas.kind,
         };
-        let bottom = plot.row_top(self.rows.len());
-        plot.x.draw_level(canvas, &self.axis.caption(), top, bottom);
-        let names = self.rows.iter().enumerate();
-        let names = names.map(|(row, name)| text(left - 8.0, plot.row_middle(row), name));
+        let bottom = layout.row_top(self.row_names.len());
+        layout
+            .x
+            .draw_horizontal(canvas, &self.axis.caption(), top, bottom);
+        let names = self.row_names.iter().enumerate();
+        let names = names.map(|(row, name)| text(left - 8.0, layout.row_middle(row), name));
         canvas.add(names.fold(anchored("end"), Group::add));
-        for (index, layer) in self.layers.iter().enumerate() {
-            let group = canvas.medium.series(&layer.name);
-            let group = group.set("font-size", VALUE_SIZE);
-            let group = layer.present().fold(group, |group, (row, value)| {
-                if self.stacked {
-                    plot.add_part(group, index, row, value)
+        for (index, series) in self.series.iter().enumerate() {
+            let group = canvas.kind.series_group(&series.name);
+            let mut group = group.set("font-size", VALUE_FONT_SIZE);
+            for (row, value) in series.rows() {
+                if self.is_stacked {
+                    layout.add_segment(&mut group, index, row, value);
                 } else {
-                    plot.add_bar(group, canvas, index, row, value)
+                    layout.add_bar(&mut group, canvas, index, row, value);
                 }
-            });
+            }
             canvas.add(group);
         }
-        // One long stack can leave the others too short to hold their values.
-        if self.stacked && self.axis.unit != Unit::Percent {
-            plot.draw_totals(canvas);
+        // One long stack can make the others too short to hold their labels, so each gets a total.
+        if self.is_stacked && self.axis.unit != Unit::Percent {
+            layout.draw_totals(canvas);
         }
-        let zero = plot.x.pixel(0.0);
-        canvas.add(stroke(through([(zero, top), (zero, bottom)]), FRAME));
+        let zero = layout.x.pixel(0.0);
+        canvas.add(stroke(polyline([(zero, top), (zero, bottom)]), AXIS_COLOUR));
     }
 
-    fn ruler(&self) -> Ruler {
-        if self.stacked {
-            let totals = (0..self.rows.len()).map(|row| self.sum(row, self.layers.len()));
-            // Shares that add up to 1 but for rounding should reach the tick at 100%.
+    fn scale(&self) -> Scale {
+        if self.is_stacked {
+            let totals = (0..self.row_names.len()).map(|row| row_sum(&self.series, row));
+            // Shares can add up to slightly less than 1, and must still reach the tick at 100%.
             return self.axis.fit(totals.map(|total| total * (1.0 + 1e-9)), 0.0);
         }
-        let values = self.layers.iter().flat_map(Layer::present);
-        self.axis
-            .fit(values.flat_map(|(_, it)| self.axis.ends(it)), 0.02)
-    }
-
-    /// The length of a row's first `layers`.
-    fn sum(&self, row: usize, layers: usize) -> f64 {
-        let values = self.layers[..layers].iter().filter_map(|it| it.values[row]);
-        values.map(|value| value.mean).sum()
+        let values = self.series.iter().flat_map(BarSeries::rows);
+        let ends = values.flat_map(|(_, value)| self.axis.whisker_ends(value));
+        self.axis.fit(ends, 0.02)
     }
 }
 
-struct Plot<'a> {
-    chart: &'a Bars,
-    x: Ruler,
+/// Adds up the values that the series have in one row.
+fn row_sum(series: &[BarSeries], row: usize) -> f64 {
+    let values = series.iter().filter_map(|series| series.values[row]);
+    values.map(|value| value.mean).sum()
+}
+
+/// A bar chart with its position on the canvas.
+struct BarLayout<'a> {
+    chart: &'a BarChart,
+    x: Scale,
     top: f64,
-    medium: Medium,
+    kind: SvgKind,
 }
 
-impl Plot<'_> {
-    /// The height of one row's bars, and the space between rows.
-    fn spacing(&self) -> (f64, f64) {
-        match self.chart.layers.len() {
-            _ if self.chart.stacked => (STACK_HEIGHT, 4.0),
+impl BarLayout<'_> {
+    fn row_height_and_gap(&self) -> (f64, f64) {
+        match self.chart.series.len() {
+            _ if self.chart.is_stacked => (STACK_HEIGHT, 4.0),
             1 => (BAR_HEIGHT, 5.0),
-            layers => (BAR_HEIGHT * layers as f64, 10.0),
+            count => (BAR_HEIGHT * count as f64, 10.0),
         }
     }
 
     fn row_top(&self, row: usize) -> f64 {
-        let (height, gap) = self.spacing();
+        let (height, gap) = self.row_height_and_gap();
         self.top + gap / 2.0 + row as f64 * (height + gap)
     }
 
     fn row_middle(&self, row: usize) -> f64 {
-        self.row_top(row) + self.spacing().0 / 2.0
+        let (height, _) = self.row_height_and_gap();
+        self.row_top(row) + height / 2.0
     }
 
-    fn filled(&self, area: Rectangle, layer: usize, row: usize, value: Estimate) -> Rectangle {
-        let Bars { axis, rows, .. } = self.chart;
-        let layer = &self.chart.layers[layer];
-        let name = Some(&layer.name).filter(|name| !name.is_empty());
-        let value = format!(
-            "{}: {}",
-            name.unwrap_or(&axis.title),
-            axis.unit.estimate(value)
-        );
-        let area = area.set("fill", layer.style.colour);
-        self.medium.tip(area, &[&rows[row], &value])
+    /// Gives a bar the colour of the series with this index, and a tooltip with its value.
+    fn styled(&self, bar: Rectangle, index: usize, row: usize, value: Estimate) -> Rectangle {
+        let axis = &self.chart.axis;
+        let series = &self.chart.series[index];
+        let name = if series.name.is_empty() {
+            &axis.title
+        } else {
+            &series.name
+        };
+        let value = format!("{name}: {}", axis.unit.format_estimate(value));
+        let bar = bar.set("fill", series.style.colour);
+        self.kind
+            .with_tooltip(bar, &[&self.chart.row_names[row], &value])
     }
 
-    /// One part of a stack, with its value inside where that fits.
-    fn add_part(&self, group: Group, layer: usize, row: usize, value: Estimate) -> Group {
-        let before = self.chart.sum(row, layer);
-        let (from, to) = (self.x.pixel(before), self.x.pixel(before + value.mean));
+    /// Adds one segment of a stack, with its value inside if that fits.
+    fn add_segment(&self, group: &mut Group, index: usize, row: usize, value: Estimate) {
         if value.mean == 0.0 {
-            return group;
+            return;
         }
-        let area = rectangle(from, self.row_top(row), to - from, STACK_HEIGHT);
-        let group = group.add(self.filled(area, layer, row, value));
-        let label = self.chart.axis.unit.bare(value.mean);
-        if text_width(&label) > to - from {
-            return group;
+        let offset = row_sum(&self.chart.series[..index], row);
+        let (left, right) = (self.x.pixel(offset), self.x.pixel(offset + value.mean));
+        let segment = rectangle(left, self.row_top(row), right - left, STACK_HEIGHT);
+        group.append(self.styled(segment, index, row, value));
+        let label = self.chart.axis.unit.format_number(value.mean);
+        if text_width(&label) <= right - left {
+            let label = text((left + right) / 2.0, self.row_middle(row) - 0.3, &label);
+            group.assign("text-anchor", "middle");
+            group.append(label.set("fill", self.chart.series[index].style.text_colour()));
         }
-        let label = text((from + to) / 2.0, self.row_middle(row) - 0.3, &label);
-        let label = label.set("fill", self.chart.layers[layer].style.ink());
-        group.set("text-anchor", "middle").add(label)
     }
 
     fn draw_totals(&self, canvas: &mut Canvas) {
-        for row in 0..self.chart.rows.len() {
-            let total = self.chart.sum(row, self.chart.layers.len());
-            let (left, label) = (self.x.pixel(total) + 4.0, self.chart.axis.unit.bare(total));
-            canvas.reach(left + text_width(&label), self.row_middle(row));
-            canvas.add(text(left, self.row_middle(row), &label).set("font-size", VALUE_SIZE));
+        for row in 0..self.chart.row_names.len() {
+            let total = row_sum(&self.chart.series, row);
+            let label = self.chart.axis.unit.format_number(total);
+            let (left, middle) = (self.x.pixel(total) + 4.0, self.row_middle(row));
+            canvas.grow_to(left + text_width(&label), middle);
+            canvas.add(text(left, middle, &label).set("font-size", VALUE_FONT_SIZE));
         }
     }
 
-    /// A bar from 0, with its interval and then its value to the right.
+    /// Adds a bar that starts at zero, its whisker, and its value to the right of both.
     fn add_bar(
         &self,
-        group: Group,
+        group: &mut Group,
         canvas: &mut Canvas,
-        layer: usize,
+        index: usize,
         row: usize,
         value: Estimate,
-    ) -> Group {
-        let top = self.row_top(row) + BAR_HEIGHT * layer as f64;
+    ) {
+        let axis = &self.chart.axis;
+        let top = self.row_top(row) + BAR_HEIGHT * index as f64;
         let middle = top + BAR_HEIGHT / 2.0;
-        let (zero, tip) = (self.x.pixel(0.0), self.x.pixel(value.mean));
-        let area = rectangle(
-            zero.min(tip),
-            top + 0.5,
-            (tip - zero).abs(),
-            BAR_HEIGHT - 1.0,
-        );
-        let mut group = group.add(self.filled(area, layer, row, value));
-        let [low, high] = self.chart.axis.ends(value).map(|end| px(self.x.pixel(end)));
+        let (zero, end) = (self.x.pixel(0.0), self.x.pixel(value.mean));
+        let (left, width) = (zero.min(end), (end - zero).abs());
+        let bar = rectangle(left, top + 0.5, width, BAR_HEIGHT - 1.0);
+        group.append(self.styled(bar, index, row, value));
+        let [low, high] = axis
+            .whisker_ends(value)
+            .map(|end| round_pixel(self.x.pixel(end)));
         if value.ci95.is_some() {
-            let whisker = format!("M{low} {}v6m0-3H{high}m0-3v6", px(middle - 3.0));
-            group = group.add(stroke(whisker, INK));
+            let whisker = format!("M{low} {}v6m0-3H{high}m0-3v6", round_pixel(middle - 3.0));
+            group.append(stroke(whisker, TEXT_COLOUR));
             canvas.has_whiskers = true;
         }
-        let label = self.chart.axis.unit.bare(value.mean);
-        let left = high.max(zero) + 4.0;
-        canvas.reach(left + text_width(&label), middle);
-        group.add(text(left, middle - 0.3, &label))
+        let label = axis.unit.format_number(value.mean);
+        let label_left = high.max(zero) + 4.0;
+        canvas.grow_to(label_left + text_width(&label), middle);
+        group.append(text(label_left, middle - 0.3, &label));
     }
 }

@@ -1,54 +1,57 @@
-//! Line charts.
+//! Line charts, optionally with rows of event marks above the plot.
 
+use svg::Node;
 use svg::node::element::Group;
 
-use super::axis::{Axis, Ruler};
-use super::canvas::{Canvas, Medium, legible, px, rectangle, stroke, through};
+use super::axis::Axis;
+use super::canvas::{Canvas, SvgKind, polyline, rectangle, round_pixel, stroke, xml_safe};
 use super::legend::{self, Swatch};
+use super::scale::Scale;
 use super::style::Style;
 use crate::experiment::Estimate;
 
-const WIDTH: f64 = 390.0;
-const WIDE: f64 = 640.0;
-const WIDEST: f64 = 900.0;
-const HEIGHT: f64 = 280.0;
-/// Many lines get a taller plot: this much for each.
+const PLOT_WIDTH: f64 = 390.0;
+const WIDE_PLOT_WIDTH: f64 = 640.0;
+const MAX_PLOT_WIDTH: f64 = 900.0;
+const MIN_PLOT_HEIGHT: f64 = 280.0;
+/// A plot with many lines grows taller, so that each line has this many pixels.
 const HEIGHT_PER_LINE: f64 = 20.0;
-/// A longer series has only this many markers.
+/// A series with up to this many points has a marker on each.
 const MAX_MARKERS: usize = 16;
+/// A longer series gets about this many markers.
 const SPARSE_MARKERS: usize = 5;
-/// Each kind of event has a lane of this height above the plot.
-const LANE: f64 = 12.0;
-/// Events that stand out also get a line down through the plot: all where there are no more than
-/// this, and otherwise those that are this many times the median.
-const OUTSTANDING: usize = 6;
+const EVENT_ROW_HEIGHT: f64 = 12.0;
+/// If an event series has at most this many marks, each gets a vertical line through the plot.
+const MAX_EVENT_LINES: usize = 6;
+/// With more marks, only those whose count is at least this multiple of the median get a line.
+const EVENT_BURST_FACTOR: u64 = 6;
 
-pub(in crate::report) struct Lines {
-    pub x: Axis,
-    pub y: Axis,
-    pub series: Vec<Series>,
-    pub events: Vec<Events>,
-    /// For many long series, which need room to be told apart.
-    pub wide: bool,
+pub(in crate::report) struct LineChart {
+    x: Axis,
+    y: Axis,
+    series: Vec<LineSeries>,
+    pub events: Vec<EventSeries>,
+    /// Whether the plot is wider than usual, which helps to distinguish many long series.
+    pub is_wide: bool,
 }
 
-pub(in crate::report) struct Series {
+pub(in crate::report) struct LineSeries {
     pub name: String,
     pub style: Style,
-    /// By rising x.
+    /// The x and y of each point, in ascending order of x.
     pub points: Vec<(f64, Estimate)>,
 }
 
-/// Things of one kind that happened along the x axis.
-pub(in crate::report) struct Events {
+/// Events of one kind along the x axis, such as crashes over time.
+pub(in crate::report) struct EventSeries {
     pub name: &'static str,
     pub style: Style,
-    /// Where, and how many; none has a count of 0.
+    /// The x and the number of events of each mark. No count is zero.
     pub counts: Vec<(f64, u64)>,
 }
 
-impl Series {
-    /// Of values in which chance has no part.
+impl LineSeries {
+    /// Creates a series of values without confidence intervals.
     pub fn exact(name: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let point = |(x, y)| (x, Estimate::exact(y));
         Self {
@@ -58,24 +61,21 @@ impl Series {
         }
     }
 
-    fn values(&self) -> impl Iterator<Item = (f64, Estimate)> {
-        self.points.iter().copied()
-    }
-
-    fn mean_height(&self) -> f64 {
-        self.values().map(|(_, y)| y.mean).sum::<f64>() / self.points.len() as f64
+    fn mean_y(&self) -> f64 {
+        self.points.iter().map(|(_, y)| y.mean).sum::<f64>() / self.points.len() as f64
     }
 }
 
-impl Lines {
-    pub fn new(x: Axis, y: Axis, mut series: Vec<Series>) -> Self {
+impl LineChart {
+    /// Creates a chart without events. A series without points is omitted.
+    pub fn new(x: Axis, y: Axis, mut series: Vec<LineSeries>) -> Self {
         series.retain(|series| !series.points.is_empty());
         Self {
             x,
             y,
             series,
             events: Vec::new(),
-            wide: false,
+            is_wide: false,
         }
     }
 
@@ -84,135 +84,172 @@ impl Lines {
     }
 
     pub(super) fn draw(&self, canvas: &mut Canvas) {
-        let plot = self.lay_out();
-        let Plot { x, y, .. } = &plot;
-        y.draw_upright(canvas, &self.y.caption(), x.start, x.end);
-        x.draw_level(canvas, &self.x.caption(), y.end, y.start);
-        for (lane, events) in self.events.iter().enumerate() {
-            canvas.add(plot.events(events, lane, canvas.medium));
+        let layout = self.layout(canvas.kind);
+        let LineLayout { x, y, .. } = &layout;
+        y.draw_vertical(canvas, &self.y.caption(), x.start, x.end);
+        x.draw_horizontal(canvas, &self.x.caption(), y.end, y.start);
+        for (row, events) in self.events.iter().enumerate() {
+            canvas.add(layout.event_marks(events, row));
         }
         for (index, series) in self.series.iter().enumerate() {
-            canvas.add(plot.series(series, index, canvas.medium));
-            canvas.has_whiskers |= series.values().any(|(_, y)| y.ci95.is_some());
+            canvas.add(layout.line(series, index));
         }
-        // In the order in which the lines lie, so that a long legend can be read against them.
-        let mut ranked: Vec<_> = self.series.iter().collect();
-        ranked.sort_by(|a, b| b.mean_height().total_cmp(&a.mean_height()));
-        let events = self.events.iter();
-        let entries = events
-            .map(|it| (it.name, Swatch::Area(it.style)))
-            .chain(ranked.iter().map(|it| (&*it.name, Swatch::Line(it.style))));
+        canvas.has_whiskers = self.points().any(|(_, y)| y.ci95.is_some());
         if self.series.len() + self.events.len() > 1 || !self.series[0].name.is_empty() {
-            legend::draw(canvas, entries, (x.end + 14.0, 0.0), 0.0);
+            self.draw_legend(canvas, x.end + 14.0);
         }
     }
 
-    fn lay_out(&self) -> Plot<'_> {
-        let values = || self.series.iter().flat_map(Series::values);
-        let top = 6.0 + LANE * self.events.len() as f64;
-        let y = self.y.fit(values().flat_map(|(_, y)| self.y.ends(y)), 0.04);
-        let left = 36.0 + y.label_width();
+    /// Lists the events, and then the lines from the highest down. In that order a long legend is
+    /// easy to match with the plot.
+    fn draw_legend(&self, canvas: &mut Canvas, left: f64) {
+        let mut lines: Vec<_> = self.series.iter().collect();
+        lines.sort_by(|a, b| b.mean_y().total_cmp(&a.mean_y()));
+        let events = self
+            .events
+            .iter()
+            .map(|events| (events.name, Swatch::Area(events.style)));
+        let lines = lines
+            .iter()
+            .map(|line| (&*line.name, Swatch::Line(line.style)));
+        legend::draw(canvas, events.chain(lines), (left, 0.0), 0.0);
+    }
+
+    fn points(&self) -> impl Iterator<Item = (f64, Estimate)> {
+        self.series
+            .iter()
+            .flat_map(|series| &series.points)
+            .copied()
+    }
+
+    fn layout(&self, kind: SvgKind) -> LineLayout<'_> {
+        let y_values = self.points().flat_map(|(_, y)| self.y.whisker_ends(y));
+        let y = self.y.fit(y_values, 0.04);
+        let top = 6.0 + EVENT_ROW_HEIGHT * self.events.len() as f64;
+        let height = MIN_PLOT_HEIGHT.max(HEIGHT_PER_LINE * self.series.len() as f64);
+
         let events = self.events.iter().flat_map(|events| &events.counts);
-        let places = values().map(|(x, _)| x).chain(events.map(|(x, _)| *x));
-        let wanted = self.x.wanted_length();
-        // A name at either end needs room on both of its sides.
-        let slack = match self.series.iter().map(|it| it.points.len()).max() {
-            Some(stops @ 2..) if wanted > 0.0 => 0.5 / (stops - 1) as f64,
+        let x_values = self.points().map(|(x, _)| x).chain(events.map(|(x, _)| *x));
+        let preferred_width = self.x.preferred_length();
+        // With evenly spaced ticks, half a step at each end makes room for the outer labels.
+        let padding = match self.series.iter().map(|series| series.points.len()).max() {
+            Some(ticks @ 2..) if preferred_width > 0.0 => 0.5 / (ticks - 1) as f64,
             _ => 0.03,
         };
-        let x = self.x.fit(places, slack);
-        let width = wanted.clamp(if self.wide { WIDE } else { WIDTH }, WIDEST);
-        let height = HEIGHT.max(HEIGHT_PER_LINE * self.series.len() as f64);
-        Plot {
+        let left = 36.0 + y.max_label_width();
+        let min_width = if self.is_wide {
+            WIDE_PLOT_WIDTH
+        } else {
+            PLOT_WIDTH
+        };
+        let width = preferred_width.clamp(min_width, MAX_PLOT_WIDTH);
+        LineLayout {
             chart: self,
-            x: x.between(left, left + width),
+            x: self.x.fit(x_values, padding).between(left, left + width),
             y: y.between(top + height, top),
+            kind,
         }
     }
 }
 
-struct Plot<'a> {
-    chart: &'a Lines,
-    x: Ruler,
-    y: Ruler,
+/// A line chart with its position on the canvas.
+struct LineLayout<'a> {
+    chart: &'a LineChart,
+    x: Scale,
+    y: Scale,
+    kind: SvgKind,
 }
 
-impl Plot<'_> {
-    fn place(&self, (x, y): (f64, Estimate)) -> (f64, f64) {
+impl LineLayout<'_> {
+    fn to_pixels(&self, &(x, y): &(f64, Estimate)) -> (f64, f64) {
         (self.x.pixel(x), self.y.pixel(y.mean))
     }
 
-    fn series(&self, series: &Series, index: usize, medium: Medium) -> Group {
+    /// Draws the series with this index: its line, its whiskers and its markers.
+    fn line(&self, series: &LineSeries, index: usize) -> Group {
         let style = series.style;
-        let places: Vec<_> = series.values().map(|value| self.place(value)).collect();
-        let line = through(places.iter().copied());
-        let marked: Vec<_> = match places.len() {
-            ..=MAX_MARKERS => places,
-            _ if series.name.is_empty() => Vec::new(),
-            // Staggered, so that lines that run together do not hide each other's markers.
-            many => {
-                let step = many / SPARSE_MARKERS;
-                places
-                    .into_iter()
-                    .skip(index * 3 % step)
-                    .step_by(step)
-                    .collect()
+        let group = self.kind.series_group(&series.name);
+        let mut group =
+            self.kind
+                .with_script_attribute(group, "data-points", &self.tooltip_data(series));
+        let pixels = series.points.iter().map(|point| self.to_pixels(point));
+        group.append(style.stroke(polyline(pixels.clone())));
+
+        let whiskers: String = series
+            .points
+            .iter()
+            .filter_map(|point| self.whisker(point))
+            .collect();
+        if !whiskers.is_empty() {
+            group.append(stroke(whiskers, style.colour));
+        }
+
+        let markers = match series.points.len() {
+            ..=MAX_MARKERS => style.markers(pixels),
+            // An unnamed line is alone in its chart, so it needs no markers to identify it.
+            _ if series.name.is_empty() => None,
+            // The markers are staggered, so that lines that coincide do not hide each other's.
+            count => {
+                let step = count / SPARSE_MARKERS;
+                style.markers(pixels.skip(index * 3 % step).step_by(step))
             }
         };
-        let whiskers = series.values().filter(|(_, y)| y.ci95.is_some());
-        let whiskers: String = whiskers.map(|value| self.whisker(value)).collect();
-        let paths = [
-            Some(style.stroke(line)),
-            (!whiskers.is_empty()).then(|| stroke(whiskers, style.colour)),
-            style
-                .markers(marked.iter().copied())
-                .filter(|_| !marked.is_empty()),
-        ];
-        let group = medium.series(&series.name);
-        let group = medium.annotate(group, "data-points", &self.tips(series));
-        paths.into_iter().flatten().fold(group, Group::add)
+        markers.into_iter().fold(group, Group::add)
     }
 
-    fn whisker(&self, (x, y): (f64, Estimate)) -> String {
-        let [low, high] = self.chart.y.ends(y).map(|end| px(self.y.pixel(end)));
-        format!("M{} {low}h6m-3 0V{high}m-3 0h6", px(self.x.pixel(x) - 3.0))
+    /// Returns the path data of a point's whisker, if the point has a confidence interval.
+    fn whisker(&self, &(x, y): &(f64, Estimate)) -> Option<String> {
+        y.ci95?;
+        let [low, high] = self
+            .chart
+            .y
+            .whisker_ends(y)
+            .map(|end| round_pixel(self.y.pixel(end)));
+        let left = round_pixel(self.x.pixel(x) - 3.0);
+        Some(format!("M{left} {low}h6m-3 0V{high}m-3 0h6"))
     }
 
-    /// What the report's script shows on hover: both titles, then each point's place and values.
-    fn tips(&self, series: &Series) -> String {
-        let Lines { x, y, .. } = self.chart;
-        let tip = |value: (f64, Estimate)| {
-            let (left, top) = self.place(value);
-            let shown = (legible(&x.show(value.0)), y.unit.estimate(value.1));
-            (left.round() as i64, top.round() as i64, shown.0, shown.1)
+    /// Returns the JSON from which the report's script builds tooltips: the titles of both axes,
+    /// and each point's pixel coordinates and formatted values.
+    fn tooltip_data(&self, series: &LineSeries) -> String {
+        let (x_axis, y_axis) = (&self.chart.x, &self.chart.y);
+        let tooltip = |point @ &(x, y): &(f64, Estimate)| {
+            let (left, top) = self.to_pixels(point);
+            let (x, y) = (xml_safe(&x_axis.format(x)), y_axis.unit.format_estimate(y));
+            (left.round() as i64, top.round() as i64, x, y)
         };
-        let points: Vec<_> = series.values().map(tip).collect();
-        serde_json::json!([legible(&x.title), y.title, points]).to_string()
+        let points: Vec<_> = series.points.iter().map(tooltip).collect();
+        serde_json::json!([xml_safe(&x_axis.title), y_axis.title, points]).to_string()
     }
 
-    /// A tick for each place, as tall as its count.
-    fn events(&self, events: &Events, lane: usize, medium: Medium) -> Group {
-        let floor = LANE * (lane + 1) as f64;
-        let most = events.counts.iter().map(|it| it.1).max().unwrap_or(1);
-        let mut group = medium.series(events.name).set("fill", events.style.colour);
-        for &(at, count) in &events.counts {
-            let height = 2.0 + (LANE - 4.0) * count as f64 / most as f64;
-            let tick = rectangle(self.x.pixel(at) - 1.5, floor - height, 3.0, height);
-            let when = format!("{}: {}", self.chart.x.title, self.chart.x.show(at));
-            group = group.add(medium.tip(tick, &[&format!("{}: {count}", events.name), &when]));
-        }
-        let mut counts: Vec<_> = events.counts.iter().map(|it| it.1).collect();
+    /// Draws one row of event marks above the plot. A mark's height shows its count.
+    fn event_marks(&self, events: &EventSeries, row: usize) -> Group {
+        let (axis, colour) = (&self.chart.x, events.style.colour);
+        let baseline = EVENT_ROW_HEIGHT * (row + 1) as f64;
+        let mut counts: Vec<_> = events.counts.iter().map(|(_, count)| *count).collect();
         counts.sort_unstable();
-        let least = match counts.len() {
-            ..=OUTSTANDING => 0,
-            many => counts[many / 2] * OUTSTANDING as u64,
+        let max_count = counts.last().copied().unwrap_or(1);
+        let min_count_for_line = match counts.len() {
+            ..=MAX_EVENT_LINES => 0,
+            marks => counts[marks / 2] * EVENT_BURST_FACTOR,
         };
-        if most < least {
-            return group;
+
+        let mut group = self.kind.series_group(events.name).set("fill", colour);
+        let mut vertical_lines = String::new();
+        for &(value, count) in &events.counts {
+            let x = self.x.pixel(value);
+            let height = 2.0 + (EVENT_ROW_HEIGHT - 4.0) * count as f64 / max_count as f64;
+            let mark = rectangle(x - 1.5, baseline - height, 3.0, height);
+            let what = format!("{}: {count}", events.name);
+            let when = format!("{}: {}", axis.title, axis.format(value));
+            group.append(self.kind.with_tooltip(mark, &[&what, &when]));
+            if count >= min_count_for_line {
+                vertical_lines += &polyline([(x, baseline), (x, self.y.start)]);
+            }
         }
-        let places = events.counts.iter().filter(|it| it.1 >= least);
-        let places = places.map(|(at, _)| self.x.pixel(*at));
-        let rules = places.map(|x| through([(x, floor), (x, self.y.start)]));
-        group.add(stroke(rules.collect(), events.style.colour).set("stroke-dasharray", "2 2"))
+        if !vertical_lines.is_empty() {
+            group.append(stroke(vertical_lines, colour).set("stroke-dasharray", "2 2"));
+        }
+        group
     }
 }

@@ -1,15 +1,16 @@
-//! Colours, markers and dashes that tell series apart, for colour-blind readers and in print too.
+//! Colours, markers and dashes that distinguish series, also for colour-blind readers and in print.
 
 use svg::node::element::Path;
 
-use super::canvas::{INK, px, stroke};
+use super::canvas::{TEXT_COLOUR, round_pixel, stroke};
 
 /// The palette of Okabe and Ito (2008), without its yellow, which is faint on white.
-const COLOURS: [&str; 7] = [
+const LINE_COLOURS: [&str; 7] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000",
 ];
-/// An area can be lighter than a line. The last four are from Paul Tol's muted scheme.
-const FILLS: [&str; 11] = [
+/// A filled area can be lighter than a line, so these include the yellow. The last four are from
+/// Paul Tol's muted scheme.
+const FILL_COLOURS: [&str; 11] = [
     "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#332288",
     "#999933", "#882255", "#44aa99",
 ];
@@ -31,6 +32,7 @@ pub(in crate::report) enum Dash {
     Dotted,
 }
 
+/// The appearance of one series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::report) struct Style {
     pub(super) colour: &'static str,
@@ -39,13 +41,13 @@ pub(in crate::report) struct Style {
 }
 
 impl Style {
-    /// A line to compare with, such as a ceiling.
+    /// The style of a line to compare with, such as a ceiling.
     pub(in crate::report) const REFERENCE: Self = Self {
         dash: Dash::Dashed,
         ..Self::plain("#888888")
     };
-    /// An area that matters less than the others.
-    pub(in crate::report) const REST: Self = Self::plain("#cccccc");
+    /// The style of a bar that matters less than the others.
+    pub(in crate::report) const MUTED: Self = Self::plain("#cccccc");
 
     const fn plain(colour: &'static str) -> Self {
         Self {
@@ -55,20 +57,20 @@ impl Style {
         }
     }
 
-    /// The `index`th line.
+    /// Returns the style of the line with this index.
     pub(in crate::report) fn line(index: usize) -> Self {
         Self {
             marker: Some(MARKERS[index % MARKERS.len()]),
-            ..Self::plain(COLOURS[index % COLOURS.len()])
+            ..Self::plain(LINE_COLOURS[index % LINE_COLOURS.len()])
         }
     }
 
-    /// The `index`th area.
+    /// Returns the style of the filled area with this index.
     pub(in crate::report) fn fill(index: usize) -> Self {
-        Self::plain(FILLS[index % FILLS.len()])
+        Self::plain(FILL_COLOURS[index % FILL_COLOURS.len()])
     }
 
-    pub(in crate::report) fn dashed(self, dash: Dash) -> Self {
+    pub(in crate::report) fn with_dash(self, dash: Dash) -> Self {
         Self { dash, ..self }
     }
 
@@ -83,23 +85,24 @@ impl Style {
         }
     }
 
-    /// The markers of a broken line are hollow, so that a point alone tells its series too.
+    /// Draws a marker at each point, if the style has one. Dashed and dotted lines get hollow
+    /// markers, so that their series can be recognised from a single point.
     pub(super) fn markers(self, points: impl IntoIterator<Item = (f64, f64)>) -> Option<Path> {
         let marker = self.marker?;
-        let at = |(x, y)| format!("M{} {}{marker}", px(x), px(y));
-        let path = Path::new().set("d", points.into_iter().map(at).collect::<String>());
+        let marker_at = |(x, y)| format!("M{} {}{marker}", round_pixel(x), round_pixel(y));
+        let path = Path::new().set("d", points.into_iter().map(marker_at).collect::<String>());
         Some(match self.dash {
             Dash::Solid => path.set("fill", self.colour),
             _ => path.set("fill", "#fff").set("stroke", self.colour),
         })
     }
 
-    /// The colour of text on an area of this style.
-    pub(super) fn ink(self) -> &'static str {
-        let channel = |at| u32::from_str_radix(&self.colour[at..at + 2], 16).unwrap_or(0);
-        // Luma by the weights of ITU-R BT.601, from 0 to 255,000.
+    /// Returns a text colour that is readable on an area of this style.
+    pub(super) fn text_colour(self) -> &'static str {
+        let channel = |start| u32::from_str_radix(&self.colour[start..start + 2], 16).unwrap_or(0);
+        // The weights are those of ITU-R BT.601, and the luma runs from 0 to 255,000.
         let luma = 299 * channel(1) + 587 * channel(3) + 114 * channel(5);
-        if luma < 128_000 { "#fff" } else { INK }
+        if luma < 128_000 { "#fff" } else { TEXT_COLOUR }
     }
 }
 
@@ -110,8 +113,8 @@ mod tests {
     #[test]
     fn forty_two_lines_all_look_different() {
         let styles: Vec<_> = (0..42).map(Style::line).collect();
-        for (at, style) in styles.iter().enumerate() {
-            assert!(!styles[..at].contains(style), "line {at}");
+        for (index, style) in styles.iter().enumerate() {
+            assert!(!styles[..index].contains(style), "line {index}");
         }
     }
 }

@@ -1,124 +1,136 @@
-//! Which policy leads, among those that could be deployed.
+//! Which policy and scheme have the best ratios, among those that could be deployed.
 
 use std::cmp::Reverse;
 
-use super::Finding;
+use super::finding::Finding;
 use crate::experiment::{Metric, Point, Results, group};
-use crate::report::dimension::{Dimension, contender, facets, varying_and_fixed};
+use crate::report::dimension::{Dimension, group_by_dimensions, name_in_sentence, varying};
 use crate::report::unit::Unit;
 
-const MAX_NAMED: usize = 3;
+/// The winners after this many are counted together as "others".
+const MAX_NAMED_WINNERS: usize = 3;
 
+/// Names the leader for each metric. Offline policies and the central cache are only references, so
+/// they do not compete. Returns `None` if no case has two points to compare.
 pub(in crate::report) fn leader(results: &Results) -> Option<Finding> {
     let is_reference = |point: &&Point| point.setup.offline || point.setup.is_central();
     let (references, points): (Vec<_>, Vec<_>) = results.points.iter().partition(is_reference);
-    let cases = facets(
-        &points,
-        &Dimension::all_but(results, &Dimension::CONTENDERS),
-    );
-    let cases = cases.into_iter().map(distinct);
-    let cases: Vec<_> = cases.filter(|case| case.len() > 1).collect();
-    let (named, _) = varying_and_fixed(&Dimension::CONTENDERS, &points);
+    let fixed = Dimension::all_except(results, &Dimension::POLICY_AND_SCHEME);
+    let cases: Vec<_> = group_by_dimensions(&points, &fixed)
+        .into_iter()
+        .map(without_aliases)
+        .filter(|case| case.len() > 1)
+        .collect();
+    if cases.is_empty() {
+        return None;
+    }
+    let name_dimensions = varying(&Dimension::POLICY_AND_SCHEME, &points);
+    let name = |point: &Point| name_in_sentence(&point.setup, &name_dimensions);
     let sentence = |metric: Metric| {
-        let name = metric.abbreviation();
-        let race = Race {
-            results,
-            metric,
-            named: &named,
-        };
-        match cases.as_slice() {
-            [case] => format!("{name}: {}.", race.in_one_case(case)),
+        let rankings: Vec<_> = cases
+            .iter()
+            .map(|case| TopTwo::of(results, case, metric))
+            .collect();
+        let ratio = metric.abbreviation();
+        match rankings.as_slice() {
+            [only] => format!("{ratio}: {}.", only.describe(metric, name)),
             _ => format!(
-                "{name}, over {} cases: {}.",
+                "{ratio}, over {} cases: {}.",
                 cases.len(),
-                race.over_cases(&cases)
+                count_wins(&rankings, name)
             ),
         }
     };
-    let aside = if references.is_empty() {
-        ""
+    let title = if references.is_empty() {
+        "What leads"
     } else {
-        ", references aside"
+        "What leads, references aside"
     };
-    (!cases.is_empty()).then(|| Finding {
-        title: format!("What leads{aside}"),
+    Some(Finding {
+        title: title.into(),
         sentences: Metric::ALL.map(sentence).into(),
     })
 }
 
-/// `ic-nb-lru` is no rival of `nb-lru` under `directory`.
-fn distinct(case: Vec<&Point>) -> Vec<&Point> {
-    let names = group(case, |&it| {
-        (&it.setup.standalone_policy, &it.setup.cooperation)
+/// Keeps the first of the points that are one configuration under different names. For example,
+/// `ic-nb-lru` is `nb-lru` under `directory`.
+fn without_aliases(case: Vec<&Point>) -> Vec<&Point> {
+    let configurations = group(case, |&point| {
+        (&point.setup.standalone_policy, &point.setup.cooperation)
     });
-    names.into_iter().map(|same| same[0]).collect()
+    configurations.iter().map(|aliases| aliases[0]).collect()
 }
 
-/// How the first of a case stands to the second.
+/// How the best point of a case compares with the second best.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Lead {
-    Clear,
-    /// The interval of their difference includes 0.
-    Unclear,
+enum Significance {
+    Significant,
+    /// The confidence interval of their difference includes 0.
+    NotSignificant,
     Tie,
 }
 
-struct Race<'a> {
-    results: &'a Results,
-    metric: Metric,
-    named: &'a [Dimension<'a>],
+/// The two best points of a case.
+struct TopTwo<'a> {
+    first: &'a Point,
+    second: &'a Point,
+    lead: Significance,
 }
 
-impl Race<'_> {
-    /// The best two of at least two points. Of equals, the first in the sweep is first.
-    fn best_two<'a>(&self, case: &[&'a Point]) -> (&'a Point, &'a Point, Lead) {
-        let mean = |point: &Point| self.metric.of(point).mean;
+impl<'a> TopTwo<'a> {
+    /// Ranks a case, which must have at least two points. Equal points keep the sweep's order.
+    fn of(results: &Results, case: &[&'a Point], metric: Metric) -> Self {
+        let mean = |point: &Point| metric.of(point).mean;
         let mut ranked = case.to_vec();
         ranked.sort_by(|a, b| mean(b).total_cmp(&mean(a)));
         let (first, second) = (ranked[0], ranked[1]);
-        let lead = match first.lead_over(second, &self.results.runs, self.metric) {
-            _ if mean(first) == mean(second) => Lead::Tie,
-            Some(lead) if lead.mean > lead.ci95.unwrap_or(0.0) => Lead::Clear,
-            _ => Lead::Unclear,
+        let lead = match first.lead_over(second, &results.runs, metric) {
+            _ if mean(first) == mean(second) => Significance::Tie,
+            Some(lead) if lead.mean > lead.ci95.unwrap_or(0.0) => Significance::Significant,
+            _ => Significance::NotSignificant,
         };
-        (first, second, lead)
+        Self {
+            first,
+            second,
+            lead,
+        }
     }
 
-    fn name(&self, point: &Point) -> String {
-        contender(&point.setup, self.named)
-    }
-
-    fn in_one_case(&self, case: &[&Point]) -> String {
-        let (first, second, lead) = self.best_two(case);
-        let link = match lead {
-            Lead::Clear => "then",
-            Lead::Unclear => "within the seeds' interval of",
-            Lead::Tie => "level with",
+    fn describe(&self, metric: Metric, name: impl Fn(&Point) -> String) -> String {
+        let relation = match self.lead {
+            Significance::Significant => "then",
+            Significance::NotSignificant => "within the seeds' interval of",
+            Significance::Tie => "level with",
         };
-        let [first, second] = [first, second].map(|point| {
-            let ratio = Unit::Percent.estimate(self.metric.of(point));
-            format!("{} at {ratio}", self.name(point))
+        let [first, second] = [self.first, self.second].map(|point| {
+            let ratio = Unit::Percent.format_estimate(metric.of(point));
+            format!("{} at {ratio}", name(point))
         });
-        format!("{first}, {link} {second}")
+        format!("{first}, {relation} {second}")
     }
+}
 
-    fn over_cases(&self, cases: &[Vec<&Point>]) -> String {
-        let outcomes: Vec<_> = cases.iter().map(|case| self.best_two(case)).collect();
-        let with = |lead| outcomes.iter().filter(move |outcome| outcome.2 == lead);
-        let mut wins = group(with(Lead::Clear).map(|it| self.name(it.0)), String::clone);
-        wins.sort_by_key(|wins| Reverse(wins.len()));
-        let rest = [
-            ("others", wins.iter().skip(MAX_NAMED).map(Vec::len).sum()),
-            ("too close to call", with(Lead::Unclear).count()),
-            ("a tie", with(Lead::Tie).count()),
-        ];
-        let leaders = wins.iter().take(MAX_NAMED);
-        let parts: Vec<_> = leaders
-            .map(|wins| (wins[0].as_str(), wins.len()))
-            .chain(rest)
-            .filter(|(_, count)| *count > 0)
-            .map(|(name, count)| format!("{name} in {count}"))
-            .collect();
-        parts.join(", ")
-    }
+/// Says how many cases each leader wins, and how many cases have no clear leader.
+fn count_wins(rankings: &[TopTwo], name: impl Fn(&Point) -> String) -> String {
+    let with_lead = |lead| rankings.iter().filter(move |ranking| ranking.lead == lead);
+    let winners = with_lead(Significance::Significant).map(|ranking| name(ranking.first));
+    let mut wins = group(winners, String::clone);
+    wins.sort_by_key(|wins| Reverse(wins.len()));
+    let (named, others) = wins.split_at(wins.len().min(MAX_NAMED_WINNERS));
+    let remaining = [
+        ("others", others.iter().map(Vec::len).sum()),
+        (
+            "too close to call",
+            with_lead(Significance::NotSignificant).count(),
+        ),
+        ("a tie", with_lead(Significance::Tie).count()),
+    ];
+    let counts: Vec<_> = named
+        .iter()
+        .map(|wins| (wins[0].as_str(), wins.len()))
+        .chain(remaining)
+        .filter(|(_, count)| *count > 0)
+        .map(|(name, count)| format!("{name} in {count}"))
+        .collect();
+    counts.join(", ")
 }

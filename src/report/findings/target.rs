@@ -1,95 +1,99 @@
-//! The planner's answer: the least capacity in the sweep that reaches a ratio.
+//! The smallest capacity in the sweep that reaches a target ratio.
 
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
-use super::{Finding, Length};
+use super::finding::{Finding, Verbosity};
 use crate::Bytes;
 use crate::base::text::grouped;
 use crate::experiment::{Results, Target, group};
-use crate::report::dimension::{Dimension, contender, describe, facets, varying_and_fixed};
+use crate::report::dimension::{
+    Dimension, describe, group_by_dimensions, name_in_sentence, varying,
+};
 use crate::report::unit::Unit;
 
-/// What a planner chooses. The rest, such as the trace, is given, and gets an answer of its own.
-const CHOSEN: [Dimension; 4] = [
+/// The dimensions that a capacity planner can choose. The others, such as the trace, are given, so
+/// each combination of their values gets its own answer.
+const PLANNER_CHOICES: [Dimension; 4] = [
     Dimension::Policy,
     Dimension::Cooperation,
     Dimension::Peers,
     Dimension::Capacity,
 ];
 
-/// A finding a goal.
-pub(in crate::report) fn targets(results: &Results, length: Length) -> Vec<Finding> {
-    let finding = |targets: Vec<&Target>| {
-        let (given, _) = varying_and_fixed(&Dimension::all_but(results, &CHOSEN), &targets);
-        let cases = facets(&targets, &given);
-        let sentences = match cases.as_slice() {
-            [only] => in_full(&ranked(only)),
-            _ => {
-                let best = |case: &Vec<&Target>| {
-                    format!(
-                        "{}: {}",
-                        describe(&case[0].setup, &given),
-                        verdict(&ranked(case))
-                    )
-                };
-                length.cut(cases.iter().map(best).collect())
-            }
-        };
-        Finding {
-            title: format!("Least capacity for {}", goal(targets[0])),
-            sentences,
-        }
-    };
-    group(&results.targets, |target| goal(target))
-        .into_iter()
-        .map(finding)
+/// Returns one finding for each goal.
+pub(in crate::report) fn targets(results: &Results, verbosity: Verbosity) -> Vec<Finding> {
+    group(&results.targets, |target| format_goal(target))
+        .iter()
+        .map(|targets| goal_finding(results, targets, verbosity))
         .collect()
 }
 
-/// `HR 40.00%`.
-pub(in crate::report) fn goal(target: &Target) -> String {
-    let name = target.goal.metric.abbreviation();
-    format!("{name} {}", Unit::Percent.show(target.goal.target))
+/// Formats the goal of a target: `HR 40.00%`.
+pub(in crate::report) fn format_goal(target: &Target) -> String {
+    let metric = target.goal.metric.abbreviation();
+    format!("{metric} {}", Unit::Percent.format(target.goal.target))
 }
 
-/// The best answer first: those that reach the goal by total capacity, then the closest.
-/// A reference is the answer only where there is nothing else.
-fn ranked<'a>(targets: &[&'a Target]) -> Vec<&'a Target> {
-    let mut ranked = targets.to_vec();
-    // One budget comes to a few bytes less among more peers, which makes them no cheaper.
-    let mut budgets = BTreeMap::new();
-    for Target { setup, .. } in targets.iter().filter(|it| it.setup.capacity_is_total) {
-        let budget = budgets.entry(&setup.capacity).or_insert(0);
-        *budget = setup.total_capacity_bytes.max(*budget);
-    }
-    let standing = |target: &Target| {
-        let budget = budgets.get(&target.setup.capacity).copied();
-        let total = budget.unwrap_or(0).max(target.setup.total_capacity_bytes);
-        let total = target.reached.then_some(total);
-        (
-            target.setup.offline,
-            target.setup.is_central(),
-            !target.reached,
-            total,
-        )
+fn goal_finding(results: &Results, targets: &[&Target], verbosity: Verbosity) -> Finding {
+    let given = varying(&Dimension::all_except(results, &PLANNER_CHOICES), targets);
+    let cases = group_by_dimensions(targets, &given);
+    let sentences = if let [only] = cases.as_slice() {
+        describe_ranking(&rank(only))
+    } else {
+        let sentence = |case: &Vec<&Target>| {
+            let name = describe(&case[0].setup, &given);
+            format!("{name}: {}", describe_best(&rank(case)))
+        };
+        let mut sentences = cases.iter().map(sentence).collect();
+        verbosity.truncate(&mut sentences);
+        sentences
     };
+    Finding {
+        title: format!("Least capacity for {}", format_goal(targets[0])),
+        sentences,
+    }
+}
+
+/// Sorts the answers from best to worst. Those that reach the goal come first, by total capacity,
+/// and the others follow by ratio. The central cache and offline policies come after all of those.
+fn rank<'a>(targets: &[&'a Target]) -> Vec<&'a Target> {
+    // Dividing a total capacity among the peers rounds down, so more peers can get a few bytes
+    // less. That must not rank them as cheaper, so all setups with one budget count as its largest
+    // total.
+    let mut budgets = BTreeMap::new();
+    for setup in targets.iter().map(|target| &target.setup) {
+        if setup.capacity_is_total {
+            let budget = budgets.entry(&setup.capacity).or_insert(0);
+            *budget = setup.total_capacity_bytes.max(*budget);
+        }
+    }
+    let sort_key = |target: &Target| {
+        let setup = &target.setup;
+        let budget = budgets.get(&setup.capacity).copied().unwrap_or(0);
+        let cost = target
+            .reached
+            .then_some(budget.max(setup.total_capacity_bytes));
+        (setup.offline, setup.is_central(), !target.reached, cost)
+    };
+    let mut ranked = targets.to_vec();
     ranked.sort_by(|a, b| {
-        standing(a)
-            .cmp(&standing(b))
-            .then(b.value.mean.total_cmp(&a.value.mean))
+        let higher_ratio_first = b.value.mean.total_cmp(&a.value.mean);
+        sort_key(a).cmp(&sort_key(b)).then(higher_ratio_first)
     });
     ranked
 }
 
-fn in_full(ranked: &[&Target]) -> Vec<String> {
+/// Describes the best answer and the next few that reach the goal, and counts those that do not.
+fn describe_ranking(ranked: &[&Target]) -> Vec<String> {
     let (reached, missed): (Vec<&Target>, Vec<_>) =
         ranked[1..].iter().partition(|target| target.reached);
-    let mut sentences = vec![verdict(ranked)];
-    // A central cache gives the same answer at every peer count.
-    sentences.extend(reached.iter().map(|it| answer(it)).collect::<IndexSet<_>>());
-    let mut sentences = Length::Short.cut(sentences);
+    // A central cache gives the same answer at every peer count, so repeated sentences are dropped.
+    let alternatives: IndexSet<_> = reached.into_iter().map(describe_answer).collect();
+    let mut sentences = vec![describe_best(ranked)];
+    sentences.extend(alternatives);
+    Verbosity::Brief.truncate(&mut sentences);
     if ranked[0].reached && !missed.is_empty() {
         sentences.push(format!(
             "Not reached at any capacity in the sweep by {} of the {} combinations.",
@@ -100,25 +104,28 @@ fn in_full(ranked: &[&Target]) -> Vec<String> {
     sentences
 }
 
-fn verdict(ranked: &[&Target]) -> String {
+/// Describes the best answer. If that misses the goal, also says whether more capacity could help.
+fn describe_best(ranked: &[&Target]) -> String {
     let best = ranked[0];
+    let answer = describe_answer(best);
     if best.reached_at_smallest {
-        return answer(best) + " No smaller capacity was tried.";
-    } else if best.reached {
-        return answer(best);
+        return answer + " No smaller capacity was tried.";
     }
-    let ceiling = Unit::Percent.show(best.ceiling);
-    let outlook = if best.goal.target > best.ceiling {
+    if best.reached {
+        return answer;
+    }
+    let ceiling = Unit::Percent.format(best.ceiling);
+    let reason = if best.goal.target > best.ceiling {
         format!("No capacity can reach it, since an infinite cache gets {ceiling}")
     } else if ranked.iter().any(|target| target.reached) {
         "Only a reference reaches it".into()
     } else {
         format!("Not reached in this sweep, though an infinite cache gets {ceiling}")
     };
-    format!("{outlook}. The closest is {}", answer(best))
+    format!("{reason}. The closest is {answer}")
 }
 
-fn answer(target: &Target) -> String {
+fn describe_answer(target: &Target) -> String {
     let setup = &target.setup;
     let mut capacity = Bytes(setup.total_capacity_bytes).rounded();
     if setup.peers > 1 && !setup.is_central() {
@@ -128,15 +135,15 @@ fn answer(target: &Target) -> String {
             Bytes(setup.capacity_bytes).rounded()
         );
     }
-    let lowest = target.value.mean - target.value.ci95.unwrap_or(0.0);
-    let doubt = if target.reached && lowest < target.goal.target {
+    let lower_bound = target.value.mean - target.value.ci95.unwrap_or(0.0);
+    let caveat = if target.reached && lower_bound < target.goal.target {
         ", whose interval reaches below the target"
     } else {
         ""
     };
     format!(
-        "{capacity}: {} gets {}{doubt}.",
-        contender(setup, &Dimension::CONTENDERS),
-        Unit::Percent.estimate(target.value),
+        "{capacity}: {} gets {}{caveat}.",
+        name_in_sentence(setup, &Dimension::POLICY_AND_SCHEME),
+        Unit::Percent.format_estimate(target.value),
     )
 }

@@ -5,8 +5,8 @@ const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const tip = document.getElementById("tip");
 const spot = document.getElementById("spot");
 
-// How near the pointer must come to a point, in pixels.
-const REACH = 30;
+// The greatest distance from the pointer, in pixels, at which a point's value is shown.
+const HOVER_RADIUS = 30;
 const parsedPoints = new WeakMap();
 
 function nearestPoint(svg, event) {
@@ -18,9 +18,9 @@ function nearestPoint(svg, event) {
     for (const [left, top, x, y] of points) {
       const place = new DOMPoint(left, top).matrixTransform(toScreen);
       const distance = Math.hypot(place.x - event.clientX, place.y - event.clientY);
-      if (distance > (nearest?.distance ?? REACH)) continue;
+      if (distance > (nearest?.distance ?? HOVER_RADIUS)) continue;
       const lines = [series.dataset.series, `${yTitle}: ${y}`, `${xTitle}: ${x}`].filter(Boolean);
-      // Points that cover each other are all named.
+      // The tooltip lists all points that are drawn at the same place.
       const covered = nearest?.distance === distance ? `${nearest.text}\n\n` : "";
       nearest = { distance, place, text: covered + lines.join("\n") };
     }
@@ -56,7 +56,7 @@ function setHidden(section, isHidden) {
   }
 }
 
-function wireKey(key) {
+function addLegendListeners(key) {
   const [svg, section, name] = [key.closest("svg"), key.closest("section"), key.dataset.series];
   const highlight = (on) => {
     for (const series of all("[data-series]", svg)) {
@@ -95,7 +95,7 @@ function showCase(select) {
   });
 }
 
-// Numbers start with the highest, words with the first. Empty cells always come last.
+// The first click sorts numbers descending and text ascending. Empty cells always come last.
 function sortBy(heading) {
   const body = heading.closest("table").tBodies[0];
   const last = heading.getAttribute("aria-sort");
@@ -131,5 +131,5 @@ for (const select of all("select")) {
 for (const heading of all("th")) heading.addEventListener("click", () => sortBy(heading));
 for (const input of all("input")) input.addEventListener("input", () => filterRows(input));
 for (const control of all(".control")) control.hidden = false;
-all(".key").forEach(wireKey);
+all(".key").forEach(addLegendListeners);
 addEventListener("scroll", hideValue);

@@ -1,51 +1,53 @@
-//! How well the classifiers predicted, with their seeds taken together.
+//! The table of how well the classifiers predicted, with means over their seeds.
 
-use super::Column;
+use super::column::TableColumn;
 use crate::base::text::counted;
 use crate::experiment::{ClassifierResult, Estimate, Results, group};
 use crate::learn::ClassifierReport;
-use crate::report::dimension::{marked, setting_keys};
+use crate::report::dimension::{all_equal, setting_keys, with_offline_mark};
 use crate::report::unit::Unit;
 
-/// One measure of a classifier.
-pub(in crate::report) type Score = fn(&ClassifierReport) -> Option<f64>;
+/// Reads one value, such as the accuracy, from a classifier's report.
+pub(in crate::report) type ClassifierValue = fn(&ClassifierReport) -> Option<f64>;
 
-/// Classifiers that differ in their seed alone; at least one.
-pub(in crate::report) struct Repeats<'a>(Vec<&'a ClassifierResult>);
+/// One or more classifiers that differ only in their seed, in the order of the seeds.
+pub(in crate::report) struct ClassifierGroup<'a>(Vec<&'a ClassifierResult>);
 
-impl<'a> Repeats<'a> {
+impl<'a> ClassifierGroup<'a> {
     pub fn all(results: &'a Results) -> Vec<Self> {
-        let alike = |it: &&'a ClassifierResult| {
-            (&it.trace, &it.settings, it.history_peers, &it.report.name)
+        let groups = group(&results.classifiers, |&classifier| {
+            (
+                &classifier.trace,
+                &classifier.settings,
+                classifier.history_peers,
+                &classifier.report.name,
+            )
+        });
+        let one_per_seed = |mut classifiers: Vec<&'a ClassifierResult>| {
+            classifiers.sort_by_key(|classifier| classifier.seed);
+            classifiers.dedup_by_key(|classifier| classifier.seed);
+            Self(classifiers)
         };
-        let distinct = |mut seeds: Vec<&'a ClassifierResult>| {
-            seeds.sort_by_key(|it| it.seed);
-            seeds.dedup_by_key(|it| it.seed);
-            Self(seeds)
-        };
-        group(&results.classifiers, alike)
-            .into_iter()
-            .map(distinct)
-            .collect()
+        groups.into_iter().map(one_per_seed).collect()
     }
 
     pub fn first(&self) -> &'a ClassifierResult {
         self.0[0]
     }
 
-    pub fn seeds(&self) -> usize {
+    pub fn seed_count(&self) -> usize {
         self.0.len()
     }
 
     pub fn reports(&self) -> impl Iterator<Item = &'a ClassifierReport> {
-        self.0.iter().map(|it| &it.report)
+        self.0.iter().map(|classifier| &classifier.report)
     }
 
     pub fn name(&self) -> String {
-        marked(&self.first().report.name, self.first().report.offline)
+        with_offline_mark(&self.first().report.name, self.first().report.offline)
     }
 
-    /// Whose requests the features and labels come from.
+    /// Says whose requests the features and labels were computed from.
     pub fn history(&self) -> String {
         match self.first().history_peers {
             Some(peers) => format!("own, of {}", counted(peers.into(), "peer")),
@@ -53,87 +55,104 @@ impl<'a> Repeats<'a> {
         }
     }
 
-    /// The features, where a search or a model file decided them.
+    /// Lists the features if feature selection or a model file chose them.
     fn chosen_features(&self) -> String {
         let first = &self.first().report;
-        match self
-            .reports()
-            .all(|report| report.features == first.features)
-        {
-            _ if first.selection.is_none() && !first.loaded => String::new(),
-            true => first.features.join(", "),
-            false => "differ by seed".into(),
+        if first.selection.is_none() && !first.loaded {
+            String::new()
+        } else if all_equal(self.reports().map(|report| &report.features)) {
+            first.features.join(", ")
+        } else {
+            "differ by seed".into()
         }
     }
 
-    pub fn estimate(&self, score: impl Fn(&ClassifierReport) -> Option<f64>) -> Option<Estimate> {
-        Estimate::of(self.reports().filter_map(score))
+    /// Returns the mean of `value` over the seeds that have one.
+    pub fn estimate(&self, value: impl Fn(&ClassifierReport) -> Option<f64>) -> Option<Estimate> {
+        Estimate::of(self.reports().filter_map(value))
     }
 }
 
-const SCORES: [(&str, &str, Unit, Score); 6] = [
+/// The heading and description of the one column here that gets a footnote in the terminal.
+pub(in crate::report) const MAJORITY_BASELINE: (&str, &str) = (
+    "majority %",
+    "the accuracy of always naming the commoner class",
+);
+
+/// The heading and description, the unit and the value of each column of scores.
+const SCORES: [((&str, &str), Unit, ClassifierValue); 5] = [
     (
-        "accuracy %",
-        "counted requests whose class was predicted rightly",
+        (
+            "accuracy %",
+            "counted requests whose class was predicted rightly",
+        ),
         Unit::Percent,
-        |it| it.quality.accuracy,
+        |report| report.quality.accuracy,
     ),
-    (
-        "majority %",
-        "the accuracy of always naming the commoner class",
-        Unit::Percent,
-        |it| it.quality.majority_baseline,
-    ),
-    (
-        "TPR %",
-        "revisits that were foreseen",
-        Unit::Percent,
-        |it| it.quality.tpr,
-    ),
-    (
-        "TNR %",
-        "requests without a revisit that were foreseen as such",
-        Unit::Percent,
-        |it| it.quality.tnr,
-    ),
-    ("AUC", "area under the ROC curve", Unit::Fraction, |it| {
-        it.quality.auc
+    (MAJORITY_BASELINE, Unit::Percent, |report| {
+        report.quality.majority_baseline
     }),
-    ("leaves", "", Unit::Count, |it| Some(it.leaves? as f64)),
+    (
+        ("TPR %", "revisits that were foreseen"),
+        Unit::Percent,
+        |report| report.quality.tpr,
+    ),
+    (
+        (
+            "TNR %",
+            "requests without a revisit that were foreseen as such",
+        ),
+        Unit::Percent,
+        |report| report.quality.tnr,
+    ),
+    (
+        ("AUC", "area under the ROC curve"),
+        Unit::Fraction,
+        |report| report.quality.auc,
+    ),
 ];
 
-/// A row a classifier; no columns without any.
-pub(in crate::report) fn columns(results: &Results) -> Vec<Column> {
-    let rows = Repeats::all(results);
+/// Builds the table with one row for each [`ClassifierGroup`]. It has no columns if the sweep has
+/// no classifiers.
+pub(in crate::report) fn columns(results: &Results) -> Vec<TableColumn> {
+    let rows = ClassifierGroup::all(results);
     if rows.is_empty() {
         return Vec::new();
     }
-    let mut columns = vec![Column::of_words(
+    let mut columns = vec![TableColumn::of_text(
         "classifier",
-        rows.iter().map(Repeats::name),
+        rows.iter().map(ClassifierGroup::name),
     )];
-    let traces = Column::of_words("trace", rows.iter().map(|row| row.first().trace.clone()));
-    columns.extend((!traces.is_constant()).then_some(traces));
-    for key in setting_keys(rows.iter().map(|row| &row.first().settings)) {
-        let value = |row: &Repeats| row.first().settings.get(key).cloned().unwrap_or_default();
-        columns.push(Column::of_words(key, rows.iter().map(value)));
+    let traces = TableColumn::of_text("trace", rows.iter().map(|row| row.first().trace.clone()));
+    if !traces.is_constant() {
+        columns.push(traces);
     }
-    let history = Column::of_words("history", rows.iter().map(Repeats::history));
-    columns.push(history.about("the requests that a peer knows of"));
-    let chosen = Column::of_words("features", rows.iter().map(Repeats::chosen_features));
-    columns.extend(Some(chosen).filter(|it| it.cells.iter().any(|cell| !cell.text.is_empty())));
-    columns.extend(
-        SCORES
-            .into_iter()
-            .filter_map(|(heading, about, unit, score)| {
-                let column =
-                    Column::of_numbers(heading, unit, rows.iter().map(|row| row.estimate(score)))?;
-                Some(if unit == Unit::Count {
-                    column.without_intervals()
-                } else {
-                    column.about(about)
-                })
-            }),
+    for key in setting_keys(rows.iter().map(|row| &row.first().settings)) {
+        let values = rows
+            .iter()
+            .map(|row| row.first().settings.get(key).cloned());
+        columns.push(TableColumn::of_text(
+            key,
+            values.map(Option::unwrap_or_default),
+        ));
+    }
+    let history = TableColumn::of_text("history", rows.iter().map(ClassifierGroup::history));
+    columns.push(history.described("the requests that a peer knows of"));
+    let features = TableColumn::of_text(
+        "features",
+        rows.iter().map(ClassifierGroup::chosen_features),
     );
+    if features.cells.iter().any(|cell| !cell.text.is_empty()) {
+        columns.push(features);
+    }
+
+    let numbers = |heading, unit, value: ClassifierValue| {
+        TableColumn::of_numbers(heading, unit, rows.iter().map(|row| row.estimate(value)))
+    };
+    for ((heading, description), unit, value) in SCORES {
+        columns.extend(numbers(heading, unit, value).map(|column| column.described(description)));
+    }
+    let leaves = numbers("leaves", Unit::Count, |report| Some(report.leaves? as f64));
+    columns.extend(leaves.map(TableColumn::without_intervals));
     columns
 }

@@ -1,58 +1,59 @@
-//! The five rows of each gain side by side.
+//! The table that breaks each gain down into the parts of cooperation and the classifier.
 
-use super::Column;
+use super::column::TableColumn;
 use crate::experiment::{Estimate, Metric, Results, Steps};
 use crate::report::unit::Unit;
 
-type Step = fn(&Steps) -> Option<Estimate>;
+/// A column's heading and description, and the function that reads its value.
+type GainColumn = (&'static str, &'static str, fn(&Steps) -> Option<Estimate>);
 
-const LEVELS: [(&str, &str, Step); 5] = [
-    ("base %", "the base policy, each peer alone", |it| {
-        Some(it.base)
+const RATIOS: [GainColumn; 5] = [
+    ("base %", "the base policy, each peer alone", |steps| {
+        Some(steps.base)
     }),
     (
         "+classifier %",
         "the learned policy, each peer alone",
-        |it| Some(it.with_classifier),
+        |steps| Some(steps.with_classifier),
     ),
-    ("+cooperation %", "the base policy under the scheme", |it| {
-        Some(it.with_cooperation)
-    }),
-    ("both %", "the learned policy under the scheme", |it| {
-        Some(it.with_both)
+    (
+        "+cooperation %",
+        "the base policy under the scheme",
+        |steps| Some(steps.with_cooperation),
+    ),
+    ("both %", "the learned policy under the scheme", |steps| {
+        Some(steps.with_both)
     }),
     (
         "central %",
         "the base policy in one cache of the same total",
-        |it| it.central,
+        |steps| steps.central,
     ),
 ];
 
-const DIFFERENCES: [(&str, &str, Step); 2] = [
-    ("cooperation adds", "points over the base", |it| {
-        Some(it.cooperation_gain)
+const DIFFERENCES: [GainColumn; 2] = [
+    ("cooperation adds", "points over the base", |steps| {
+        Some(steps.cooperation_gain)
     }),
-    ("classifier adds", "points on top of cooperation", |it| {
-        Some(it.classifier_gain_in_ring)
+    ("classifier adds", "points on top of cooperation", |steps| {
+        Some(steps.classifier_gain_in_ring)
     }),
 ];
 
-/// A row a gain. Only the differences keep their intervals, which pairing makes the narrower.
-pub(in crate::report) fn columns(results: &Results, metric: Metric) -> Vec<Column> {
+/// Builds the table with one row for each gain. Only the differences show their intervals. They are
+/// paired by seed, so their intervals are narrower than those of the ratios.
+pub(in crate::report) fn columns(results: &Results, metric: Metric) -> Vec<TableColumn> {
     let gains: Vec<_> = results.gains.iter().collect();
-    let column = |(heading, about, step): (&str, &'static str, Step), unit| {
-        let values = gains.iter().map(|gain| step(gain.steps(metric)));
-        Some(Column::of_numbers(heading, unit, values)?.about(about))
+    let column = |(heading, description, value): GainColumn, unit| {
+        let values = gains.iter().map(|gain| value(gain.steps(metric)));
+        Some(TableColumn::of_numbers(heading, unit, values)?.described(description))
     };
-    let levels = LEVELS
-        .into_iter()
-        .filter_map(|it| column(it, Unit::Percent));
-    let mut columns = Column::of_setups(results, &gains);
-    columns.extend(levels.map(Column::without_intervals));
-    columns.extend(
-        DIFFERENCES
-            .into_iter()
-            .filter_map(|it| column(it, Unit::Points)),
-    );
+    let mut columns = TableColumn::of_setups(results, &gains, &[]);
+    for ratio in RATIOS {
+        columns.extend(column(ratio, Unit::Percent).map(TableColumn::without_intervals));
+    }
+    for difference in DIFFERENCES {
+        columns.extend(column(difference, Unit::Points));
+    }
     columns
 }

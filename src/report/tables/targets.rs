@@ -1,30 +1,43 @@
-//! The least capacity that reaches each goal, for every policy, scheme and peer count.
+//! The table of the smallest capacity that reaches each target, for every policy, scheme and peer
+//! count.
 
-use super::Column;
+use super::column::TableColumn;
 use crate::experiment::{Estimate, Results, Target};
 use crate::report::dimension::Dimension;
-use crate::report::findings::goal;
+use crate::report::findings::format_goal;
 use crate::report::unit::Unit;
 
-pub(in crate::report) fn columns(results: &Results) -> Vec<Column> {
+pub(in crate::report) fn columns(results: &Results) -> Vec<TableColumn> {
     let targets: Vec<_> = results.targets.iter().collect();
-    let mut dimensions = Dimension::all_but(results, &[Dimension::Capacity]);
-    dimensions.retain(|it| *it == Dimension::Policy || it.varies(&targets));
-    let bytes = |heading, bytes: fn(&Target) -> u64| {
-        let value = |it: &&Target| it.reached.then(|| Estimate::exact(bytes(it) as f64));
-        Column::of_numbers(heading, Unit::Bytes, targets.iter().map(value))
+    let rows = || results.targets.iter();
+    let capacity = |heading, bytes: fn(&Target) -> u64| {
+        let value = |target: &Target| {
+            target
+                .reached
+                .then(|| Estimate::exact(bytes(target) as f64))
+        };
+        TableColumn::of_numbers(heading, Unit::Bytes, rows().map(value))
     };
-    let reached = |it: &&Target| if it.reached { "yes" } else { "no" }.to_owned();
-    let ratios = Column::of_numbers(
+    let reached = |target: &Target| if target.reached { "yes" } else { "no" }.to_owned();
+    let ratios = TableColumn::of_numbers(
         "gets %",
         Unit::Percent,
-        targets.iter().map(|it| Some(it.value)),
+        rows().map(|target| Some(target.value)),
     );
-    let mut columns = vec![Column::of_words("goal", targets.iter().map(|it| goal(it)))];
-    columns.extend(Column::of_dimensions(&dimensions, &targets));
-    columns.push(Column::of_words("reached", targets.iter().map(reached)));
-    columns.extend(bytes("per peer", |it| it.setup.capacity_bytes));
-    columns.extend(bytes("in total", |it| it.setup.total_capacity_bytes));
-    columns.extend(ratios.map(|it| it.about("at that capacity, or else the most in the sweep")));
+
+    let mut columns = vec![TableColumn::of_text("goal", rows().map(format_goal))];
+    columns.extend(TableColumn::of_setups(
+        results,
+        &targets,
+        &[Dimension::Capacity],
+    ));
+    columns.push(TableColumn::of_text("reached", rows().map(reached)));
+    columns.extend(capacity("per peer", |target| target.setup.capacity_bytes));
+    columns.extend(capacity("in total", |target| {
+        target.setup.total_capacity_bytes
+    }));
+    columns.extend(
+        ratios.map(|column| column.described("at that capacity, or else the most in the sweep")),
+    );
     columns
 }

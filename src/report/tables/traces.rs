@@ -1,100 +1,125 @@
-//! The results trace by trace: what was read, and what all runs on it have in common.
+//! The table of results for each trace, and the table that profiles the traces.
 
-use super::runs::{BYTE_CEILING, CEILING, REQUESTS, Shown, WARMUP};
-use super::{Column, runs};
+use super::column::TableColumn;
+use super::runs::{measure_columns, seed_count_column};
 use crate::Bytes;
 use crate::base::text::counted;
 use crate::experiment::{Estimate, Point, Results, TraceDetail, TraceSummary, group};
-use crate::report::dimension::{Dimension, describe, varying_and_fixed, with_settings};
+use crate::report::dimension::{Dimension, describe, with_settings};
+use crate::report::findings::Finding;
+use crate::report::measures::{
+    CEILING_BYTE_HIT_RATIO, CEILING_HIT_RATIO, COSTS, OUTCOMES, REQUESTS, WARMUP_REQUESTS,
+};
 use crate::report::unit::Unit;
 use crate::trace::Profile;
 
-/// One trace and the runs on it.
+/// The results on one trace, with one row for each setup.
 pub(in crate::report) struct TraceTable {
-    pub name: String,
-    /// Sentences on what was read and on what no row differs in.
-    pub facts: Vec<String>,
-    /// The columns that tell the rows apart.
-    pub setups: Vec<Column>,
-    pub outcomes: Vec<Column>,
-    pub costs: Vec<Column>,
+    /// The trace's name, what was read from it, and what all rows have in common.
+    pub header: Finding,
+    /// The columns that identify the rows.
+    pub setups: Vec<TableColumn>,
+    pub outcomes: Vec<TableColumn>,
+    pub costs: Vec<TableColumn>,
 }
 
-/// The positions among the results' traces of each trace's seeds.
-pub(in crate::report) fn over_seeds(results: &Results) -> Vec<Vec<usize>> {
-    let traces = &results.traces;
-    group(0..traces.len(), |at| {
-        (&traces[*at].name, &traces[*at].settings)
+/// Groups the indices of the traces that differ only in the seed that generated them.
+pub(in crate::report) fn seed_groups(results: &Results) -> Vec<Vec<usize>> {
+    group(0..results.traces.len(), |&index| {
+        let trace = &results.traces[index];
+        (&trace.name, &trace.settings)
     })
 }
 
+/// Returns the trace's name with its varied settings and, if it was generated, its seed.
+pub(in crate::report) fn name_with_seed(trace: &TraceSummary) -> String {
+    let name = with_settings(&trace.name, &trace.settings);
+    match trace.seed {
+        Some(seed) => format!("{name}, seed {seed}"),
+        None => name,
+    }
+}
+
 pub(in crate::report) fn tables(results: &Results) -> Vec<TraceTable> {
-    let table =
-        |seeds: Vec<usize>| TraceTable::new(results, &results.traces[seeds[0]], seeds.len());
-    over_seeds(results).into_iter().map(table).collect()
+    seed_groups(results)
+        .iter()
+        .map(|indices| TraceTable::new(results, &results.traces[indices[0]], indices.len()))
+        .collect()
 }
 
 impl TraceTable {
-    fn new(results: &Results, trace: &TraceSummary, seeds: usize) -> Self {
-        let on_trace = |point: &&Point| trace.is_of(&point.setup);
-        let points: Vec<_> = results.points.iter().filter(on_trace).collect();
+    fn new(results: &Results, trace: &TraceSummary, seed_count: usize) -> Self {
+        let is_on_trace = |point: &&Point| trace.is_of(&point.setup);
+        let points: Vec<_> = results.points.iter().filter(is_on_trace).collect();
         let mut table = Self {
-            name: with_settings(&trace.name, &trace.settings),
-            facts: vec![trace.reading.summary(), contents(trace, seeds)],
+            header: Finding {
+                title: format!("Trace: {}", with_settings(&trace.name, &trace.settings)),
+                sentences: vec![
+                    trace.reading.summary(),
+                    describe_contents(trace, seed_count),
+                ],
+            },
             setups: Vec::new(),
-            outcomes: runs::outcomes(results, &points),
-            costs: runs::costs(results, &points),
+            outcomes: measure_columns(results, &points, OUTCOMES),
+            costs: measure_columns(results, &points, COSTS),
         };
         if !points.is_empty() {
-            table.add_counted_part(results, &points);
+            table.add_requests_and_ceilings(results, &points);
             table.add_setups(results, trace, &points);
         }
         table
     }
 
-    /// The counted requests and their ceiling: one sentence, or columns if the warm-up is swept.
-    fn add_counted_part(&mut self, results: &Results, points: &[&Point]) {
-        let shown = [REQUESTS, WARMUP, CEILING, BYTE_CEILING];
-        let column = |shown: &Shown| shown.column(results, points);
-        let columns: Vec<_> = shown.iter().filter_map(column).collect();
-        if !columns.iter().all(Column::is_constant) {
-            self.outcomes
-                .extend(columns.into_iter().map(Column::without_intervals));
+    /// Adds the request counts and the ceilings: to the header if all rows share them, and
+    /// otherwise as columns. They differ when the sweep varies the warm-up.
+    fn add_requests_and_ceilings(&mut self, results: &Results, points: &[&Point]) {
+        let measures = [
+            REQUESTS,
+            WARMUP_REQUESTS,
+            CEILING_HIT_RATIO,
+            CEILING_BYTE_HIT_RATIO,
+        ];
+        let columns = measure_columns(results, points, &measures);
+        if !columns.iter().all(TableColumn::is_constant) {
+            self.outcomes.extend(columns);
             return;
         }
-        let [requests, warmup, hits, bytes] = shown.map(|shown| {
-            let estimate = points[0].estimate(&results.runs, shown.value);
-            estimate
-                .map(|it| shown.unit.estimate(it))
+        let [requests, warmup, hit_ratio, byte_hit_ratio] = measures.map(|measure| {
+            points[0]
+                .estimate(&results.runs, measure.value)
+                .map(|estimate| measure.unit.format_estimate(estimate))
                 .unwrap_or_default()
         });
-        self.facts.push(format!(
+        self.header.sentences.push(format!(
             "counted {requests} after a warm-up of {warmup}; \
-             infinite-cache ceiling: HR {hits}, BHR {bytes}"
+             infinite-cache ceiling: HR {hit_ratio}, BHR {byte_hit_ratio}"
         ));
     }
 
+    /// Adds a column for each dimension in which the rows differ, and names the other dimensions
+    /// in the header.
     fn add_setups(&mut self, results: &Results, trace: &TraceSummary, points: &[&Point]) {
-        let mut named = vec![Dimension::Trace, Dimension::Policy];
-        named.extend(trace.settings.keys().map(|key| Dimension::Setting(key)));
-        let (varying, fixed) = varying_and_fixed(&Dimension::all_but(results, &named), points);
-        self.setups
-            .push(Column::of_dimension(Dimension::Policy, points));
-        self.setups.extend(Column::of_dimensions(&varying, points));
+        let mut in_title = vec![Dimension::Trace];
+        in_title.extend(trace.settings.keys().map(|key| Dimension::Setting(key)));
+        self.setups = TableColumn::of_setups(results, points, &in_title);
+
+        let mut fixed = Dimension::all_except(results, &in_title);
+        fixed.retain(|dimension| *dimension != Dimension::Policy && !dimension.varies(points));
         let mut common = vec![describe(&points[0].setup, &fixed)];
-        if let Some(seeds) = runs::seeds_if_uneven(points) {
+        if let Some(seeds) = seed_count_column(points) {
             self.setups.push(seeds);
         } else if points[0].seeds > 1 {
             common.push(format!("means over {} seeds", points[0].seeds));
         }
         common.retain(|phrase| !phrase.is_empty());
         if !common.is_empty() {
-            self.facts.push(format!("all rows: {}", common.join(", ")));
+            let sentence = format!("all rows: {}", common.join(", "));
+            self.header.sentences.push(sentence);
         }
     }
 }
 
-fn contents(trace: &TraceSummary, seeds: usize) -> String {
+fn describe_contents(trace: &TraceSummary, seed_count: usize) -> String {
     let mut text = format!(
         "{} of {} in all",
         counted(trace.objects, "object"),
@@ -103,50 +128,57 @@ fn contents(trace: &TraceSummary, seeds: usize) -> String {
     if trace.clients > 0 {
         text += &format!(", {}", counted(trace.clients, "client"));
     }
-    if let (Some(seed), 2..) = (trace.seed, seeds) {
+    if let Some(seed) = trace.seed
+        && seed_count > 1
+    {
         text += &format!(" (seed {seed}; each seed generates its own trace)");
     }
     text
 }
 
-type Figure = (&'static str, Unit, fn(&Profile) -> Option<f64>);
+/// A column's heading and unit, and the function that reads its value.
+type ProfileColumn = (&'static str, Unit, fn(&Profile) -> Option<f64>);
 
-const FIGURES: [Figure; 10] = [
-    ("requests", Unit::Count, |it| Some(it.requests as f64)),
-    ("objects", Unit::Count, |it| Some(it.objects as f64)),
-    ("clients", Unit::Count, |it| {
-        (it.clients > 0).then_some(it.clients as f64)
+const PROFILE_COLUMNS: [ProfileColumn; 10] = [
+    ("requests", Unit::Count, |trace| Some(trace.requests as f64)),
+    ("objects", Unit::Count, |trace| Some(trace.objects as f64)),
+    ("clients", Unit::Count, |trace| {
+        (trace.clients > 0).then_some(trace.clients as f64)
     }),
-    ("bytes", Unit::Bytes, |it| Some(it.bytes as f64)),
-    ("distinct bytes", Unit::Bytes, |it| {
-        Some(it.distinct_bytes as f64)
+    ("bytes", Unit::Bytes, |trace| Some(trace.bytes as f64)),
+    ("distinct bytes", Unit::Bytes, |trace| {
+        Some(trace.distinct_bytes as f64)
     }),
-    ("median size", Unit::Bytes, |it| {
-        Some(it.size_quantiles.p50 as f64)
+    ("median size", Unit::Bytes, |trace| {
+        Some(trace.size_quantiles.p50 as f64)
     }),
-    ("hours", Unit::Plain, |it| Some(it.span_seconds? / 3600.0)),
-    ("one-timers %", Unit::Percent, |it| Some(it.one_timer_share)),
-    ("shared objects %", Unit::Percent, |it| {
-        Some(it.sharing.as_ref()?.shared_object_share)
+    ("hours", Unit::Plain, |trace| {
+        Some(trace.span_seconds? / 3600.0)
     }),
-    ("Zipf exponent", Unit::Plain, |it| {
-        Some(it.zipf.as_ref()?.exponent)
+    ("one-timers %", Unit::Percent, |trace| {
+        Some(trace.one_timer_share)
+    }),
+    ("shared objects %", Unit::Percent, |trace| {
+        Some(trace.sharing.as_ref()?.shared_object_share)
+    }),
+    ("Zipf exponent", Unit::Plain, |trace| {
+        Some(trace.zipf.as_ref()?.exponent)
     }),
 ];
 
-/// A row for each trace that was read or generated, with its fingerprint.
-pub(in crate::report) fn profiles(results: &Results, details: &[TraceDetail]) -> Vec<Column> {
+/// Builds the table with the profile and the fingerprint of each trace that was read or generated.
+pub(in crate::report) fn profile_columns(
+    results: &Results,
+    details: &[TraceDetail],
+) -> Vec<TableColumn> {
     let rows = || results.traces.iter().zip(details);
-    let name = |(trace, _): (&TraceSummary, _)| {
-        let seed = trace.seed.map(|seed| format!(", seed {seed}"));
-        with_settings(&trace.name, &trace.settings) + &seed.unwrap_or_default()
-    };
-    let mut columns = vec![Column::of_words("trace", rows().map(name))];
-    columns.extend(FIGURES.into_iter().filter_map(|(heading, unit, figure)| {
-        let values = rows().map(|(_, detail)| figure(&detail.profile).map(Estimate::exact));
-        Column::of_numbers(heading, unit, values)
-    }));
+    let names = rows().map(|(trace, _)| name_with_seed(trace));
+    let mut columns = vec![TableColumn::of_text("trace", names)];
+    for (heading, unit, value) in PROFILE_COLUMNS {
+        let values = rows().map(|(_, detail)| value(&detail.profile).map(Estimate::exact));
+        columns.extend(TableColumn::of_numbers(heading, unit, values));
+    }
     let fingerprints = rows().map(|(_, detail)| detail.fingerprint.clone());
-    columns.push(Column::of_words("fingerprint", fingerprints));
+    columns.push(TableColumn::of_text("fingerprint", fingerprints));
     columns
 }

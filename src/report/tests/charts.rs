@@ -1,4 +1,6 @@
-use super::{assert_has, files, sweep};
+//! Tests of which charts are drawn, and of the points in them.
+
+use super::{assert_contains, files, results_of};
 use crate::experiment::{Results, RunResult};
 
 fn chart_names(results: &Results) -> Vec<String> {
@@ -12,11 +14,17 @@ fn chart_names(results: &Results) -> Vec<String> {
     files(results).into_keys().filter_map(name).collect()
 }
 
-/// A drawn point: its pixels, and the text of its x and y.
-type Drawn = (f64, f64, String, String);
+/// A point as the report's script reads it: its pixel coordinates and its formatted values.
+#[derive(serde::Deserialize)]
+struct DrawnPoint {
+    left: f64,
+    top: f64,
+    x: String,
+    y: String,
+}
 
-/// The points of each line of this name in the page, in the page's order.
-fn lines(results: &Results, name: &str) -> Vec<Vec<Drawn>> {
+/// Returns the points of each line with this name, in the order of the page.
+fn lines(results: &Results, name: &str) -> Vec<Vec<DrawnPoint>> {
     let page = &files(results)["report.html"];
     let line = |line: &str| {
         let rest = line.strip_prefix("<g data-points=\"")?;
@@ -28,13 +36,13 @@ fn lines(results: &Results, name: &str) -> Vec<Vec<Drawn>> {
     page.lines().filter_map(line).collect()
 }
 
-fn values(line: &[Drawn]) -> Vec<(&str, &str)> {
-    line.iter().map(|it| (&*it.2, &*it.3)).collect()
+fn values(line: &[DrawnPoint]) -> Vec<(&str, &str)> {
+    line.iter().map(|point| (&*point.x, &*point.y)).collect()
 }
 
 #[test]
 fn only_what_the_sweep_has_data_for_is_drawn() {
-    let results = sweep([RunResult::sample("lru", "none", 250)], &[]);
+    let results = results_of([RunResult::sample("lru", "none", 250)], &[]);
     assert_eq!(chart_names(&results), ["split-bytes", "split-requests"]);
 }
 
@@ -42,7 +50,7 @@ fn only_what_the_sweep_has_data_for_is_drawn() {
 fn capacity_is_on_a_log_axis_under_the_ceiling() {
     let curve = [(16, 600), (1, 200), (4, 400)];
     let runs = curve.map(|(size, hits)| RunResult::sample("lru", "none", hits).mebibytes(size));
-    let results = sweep(runs, &[]);
+    let results = results_of(runs, &[]);
     let (lru, ceiling) = (
         &lines(&results, "lru")[0],
         &lines(&results, "infinite cache")[0],
@@ -51,10 +59,10 @@ fn capacity_is_on_a_log_axis_under_the_ceiling() {
         values(lru),
         [("1MiB", "20.00%"), ("4MiB", "40.00%"), ("16MiB", "60.00%")]
     );
-    assert_eq!(ceiling[0].3, "80.00%");
-    let (across, up) = (lru[1].0 - lru[0].0, lru[0].1 - lru[1].1);
-    assert!(across > 100.0 && (lru[2].0 - lru[1].0 - across).abs() <= 1.0);
-    assert!(up > 50.0 && (lru[2].1 - ceiling[2].1 - up).abs() <= 1.0);
+    assert_eq!(ceiling[0].y, "80.00%");
+    let (across, up) = (lru[1].left - lru[0].left, lru[0].top - lru[1].top);
+    assert!(across > 100.0 && (lru[2].left - lru[1].left - across).abs() <= 1.0);
+    assert!(up > 50.0 && (lru[2].top - ceiling[2].top - up).abs() <= 1.0);
 }
 
 #[test]
@@ -65,12 +73,12 @@ fn a_line_never_joins_runs_that_differ_in_a_setting() {
             run.setting("mapping", mapping)
         })
     });
-    let results = sweep(runs.into_iter().flatten(), &[]);
+    let results = results_of(runs.into_iter().flatten(), &[]);
     let drawn = lines(&results, "lru");
     assert_eq!(values(&drawn[0]), [("1MiB", "10.10%"), ("2MiB", "10.20%")]);
     assert_eq!(values(&drawn[2]), [("1MiB", "30.10%"), ("2MiB", "30.20%")]);
     let names = chart_names(&results).join(" ");
-    assert_has(
+    assert_contains(
         &names,
         "hit-ratio-by-capacity--mapping-hash hit-ratio-by-capacity--mapping-random",
     );
@@ -81,15 +89,16 @@ fn a_swept_setting_is_an_axis_in_the_order_of_the_sweep() {
     let runs = [("1h", 300), ("1d", 340)].map(|(window, hits)| {
         RunResult::sample("nb-lru", "none", hits).setting("learn.window", window)
     });
-    let line = &lines(&sweep(runs, &[]), "nb-lru")[0];
+    let line = &lines(&results_of(runs, &[]), "nb-lru")[0];
     assert_eq!(values(line), [("1h", "30.00%"), ("1d", "34.00%")]);
 }
 
 #[test]
-fn cases_whose_names_differ_only_in_signs_get_files_of_their_own() {
-    let runs = ["a b", "a/b", "A_B"].map(|it| RunResult::sample("lru", "none", 1).setting("k", it));
-    let names = chart_names(&sweep(runs, &[])).join(" ");
-    assert_has(
+fn cases_whose_names_differ_only_in_punctuation_get_files_of_their_own() {
+    let runs =
+        ["a b", "a/b", "A_B"].map(|value| RunResult::sample("lru", "none", 1).setting("k", value));
+    let names = chart_names(&results_of(runs, &[])).join(" ");
+    assert_contains(
         &names,
         "split-bytes--k-a-b--2 split-bytes--k-a-b--3 split-bytes--k-a-b ",
     );
@@ -98,8 +107,8 @@ fn cases_whose_names_differ_only_in_signs_get_files_of_their_own() {
 #[test]
 fn cases_that_are_not_drawn_are_counted() {
     let runs = (1..=65).map(|size| RunResult::sample("lru", "none", 1).mebibytes(size));
-    assert_has(
-        &files(&sweep(runs, &[]))["report.html"],
+    assert_contains(
+        &files(&results_of(runs, &[]))["report.html"],
         "the other 5 are in the result files",
     );
 }

@@ -1,7 +1,9 @@
+//! Tests of the JSON and CSV formats, and of escaping in every output.
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{assert_has, files, sweep};
+use super::{assert_contains, files, results_of};
 use crate::experiment::{ChurnCounts, Latency, Results, RunResult};
 use crate::report::{csv, json, table};
 
@@ -23,7 +25,7 @@ proptest! {
         run.measures.hit_ratio = ratio;
         run.measures.control_bytes = count;
         run.measures.latency = Some(Latency { mean_ms: ratio / 3.0, ..Latency::default() });
-        let results = sweep([run], &[ratio]);
+        let results = results_of([run], &[ratio]);
         prop_assert_eq!(Results::from_json(&json(&results)), Ok(results));
     }
 }
@@ -34,21 +36,21 @@ fn every_number_of_a_run_in_json_is_a_column_in_csv() {
     run.measures.latency = Some(Latency::default());
     run.measures.turnover = Some(ChurnCounts::default());
     let run_json = serde_json::to_value(&run).unwrap();
-    let sheet = csv(&sweep([run], &[]));
-    let mut lines = sheet.lines().map(|line| line.split(','));
+    let csv_text = csv(&results_of([run], &[]));
+    let mut lines = csv_text.lines().map(|line| line.split(','));
     let cells: Vec<_> = lines.next().unwrap().zip(lines.next().unwrap()).collect();
     for (key, value) in run_json.as_object().unwrap() {
         let flat = match value.as_object() {
             Some(parts) => parts
                 .iter()
-                .map(|(part, it)| (format!("{key}_{part}"), it))
+                .map(|(part, value)| (format!("{key}_{part}"), value))
                 .collect(),
             None => vec![(key.clone(), value)],
         };
-        for (key, value) in flat.into_iter().filter(|it| it.1.is_number()) {
-            let cell = cells.iter().find(|cell| cell.0 == key);
+        for (key, value) in flat.into_iter().filter(|(_, value)| value.is_number()) {
+            let cell = cells.iter().find(|(column, _)| *column == key);
             assert_eq!(
-                cell.map(|cell| cell.1.parse().unwrap()),
+                cell.map(|(_, text)| text.parse().unwrap()),
                 value.as_f64(),
                 "{key}"
             );
@@ -59,10 +61,11 @@ fn every_number_of_a_run_in_json_is_a_column_in_csv() {
 #[test]
 fn the_summary_has_each_mean_with_its_interval() {
     let runs = [250, 750].map(|hits| RunResult::sample("lru", "none", hits).seeded(hits));
-    let sheet = &files(&sweep(runs, &[]))["summary.csv"];
-    assert_has(sheet, ",seeds,hit_ratio,hit_ratio_ci95,");
-    // Half the distance between the two seeds, times t for one degree of freedom.
-    assert_has(sheet, ",2,0.5,3.17655");
+    let csv_text = &files(&results_of(runs, &[]))["summary.csv"];
+    assert_contains(csv_text, ",seeds,hit_ratio,hit_ratio_ci95,");
+    // The interval is half the distance between the two seeds, times Student's t for one degree of
+    // freedom.
+    assert_contains(csv_text, ",2,0.5,3.17655");
 }
 
 #[test]
@@ -73,7 +76,7 @@ fn users_text_stays_text() {
         run.setup.trace = name.into();
         run.setting(name, &format!("{name}{size}"))
     });
-    let results = sweep(runs, &[0.1]);
+    let results = results_of(runs, &[0.1]);
     let mut outputs = files(&results);
     outputs.insert("terminal".into(), table(&results));
     for (path, text) in &outputs {
@@ -84,7 +87,7 @@ fn users_text_stays_text() {
             "{path}"
         );
         if path.ends_with(".svg") || path.ends_with(".html") {
-            assert_has(text, "=1+1 &lt;script&gt;");
+            assert_contains(text, "=1+1 &lt;script&gt;");
             assert!(!text.contains("1 <script>"), "{path}");
         }
         assert!(
@@ -92,8 +95,8 @@ fn users_text_stays_text() {
             "{path}"
         );
     }
-    let mut sheet = ::csv::Reader::from_reader(outputs["results.csv"].as_bytes());
-    let row = sheet.records().next().unwrap().unwrap();
+    let mut reader = ::csv::Reader::from_reader(outputs["results.csv"].as_bytes());
+    let row = reader.records().next().unwrap().unwrap();
     assert_eq!(
         row.iter()
             .filter(|cell| cell.starts_with("'=1+1 <"))
@@ -105,9 +108,9 @@ fn users_text_stays_text() {
 
 #[test]
 fn damaged_results_are_refused_with_the_place() {
-    let text = json(&sweep([RunResult::sample("lru", "none", 250)], &[]));
+    let text = json(&results_of([RunResult::sample("lru", "none", 250)], &[]));
     let error = Results::from_json(&text[..text.len() / 2]).unwrap_err();
-    assert_has(
+    assert_contains(
         &error.to_string(),
         "these are not whole coopcache results: EOF",
     );

@@ -1,4 +1,4 @@
-//! The outputs of made-up results, whose right answers can be seen at a glance.
+//! Tests of the outputs on made-up results that are simple enough to check by eye.
 
 mod charts;
 mod formats;
@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use crate::experiment::{Results, RunResult, TraceSummary, group};
 use crate::trace::Reading;
 
-/// A whole sweep of these runs, with a trace for each name that they use.
-fn sweep(runs: impl IntoIterator<Item = RunResult>, hit_ratios: &[f64]) -> Results {
-    let mut results = Results::sample(runs, hit_ratios);
+/// Builds the results of a complete sweep of these runs, with a trace for each name that they use.
+fn results_of(runs: impl IntoIterator<Item = RunResult>, target_hit_ratios: &[f64]) -> Results {
+    let mut results = Results::sample(runs, target_hit_ratios);
     let summary = |runs: Vec<&RunResult>| TraceSummary {
         name: runs[0].setup.trace.clone(),
         settings: BTreeMap::new(),
@@ -26,7 +26,7 @@ fn sweep(runs: impl IntoIterator<Item = RunResult>, hit_ratios: &[f64]) -> Resul
     results
 }
 
-/// Each file of the report, by path.
+/// Returns the content of each output file, by path.
 fn files(results: &Results) -> BTreeMap<String, String> {
     let files = super::files(results, &[], "", &[]).unwrap();
     let count = files.len();
@@ -35,8 +35,9 @@ fn files(results: &Results) -> BTreeMap<String, String> {
     files
 }
 
+/// Asserts that `text` contains `phrase`, treating any run of white space as one space.
 #[track_caller]
-fn assert_has(text: &str, phrase: &str) {
+fn assert_contains(text: &str, phrase: &str) {
     let words: Vec<_> = text.split_whitespace().collect();
     assert!(
         words.join(" ").contains(phrase),

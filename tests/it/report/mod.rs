@@ -1,4 +1,4 @@
-//! The outputs as a user gets them.
+//! Tests of the outputs of the `coopcache` command.
 
 use std::collections::BTreeSet;
 
@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 
 use crate::support::Sandbox;
 
-/// Written by format version 1. It must always open.
+/// Results in format version 1, which every later release must be able to open.
 const VERSION_1: &str = include_str!("results-v1.json");
 
-/// Two clients. After a warm-up of 2, client b's request for `x` can only be a peer hit, `z` is
-/// new, and client a's second `x` is a local hit.
+/// A log with two clients. After a warm-up of 2, client b's request for `x` can only be a peer
+/// hit, `z` is new, and client a's second `x` is a local hit.
 const LOG: &str = "time,client,url,size\n1,a,x,100\n2,b,y,100\n3,b,x,100\n4,b,z,600\n5,a,x,100\n";
 const RUN: &str = "run --trace log.csv --policy lru --capacity 1kB --peers 2 --warmup 40% \
                    --cooperation none,directory";
@@ -50,16 +50,16 @@ fn the_table_and_the_csv_agree_with_the_log() {
         table.contains("lru none 33.33 12.50 33.33 0.00 700B"),
         "{table}"
     );
-    let sheet = sandbox.ok(&format!("{RUN} --format csv"));
-    let mut sheet = csv::Reader::from_reader(sheet.as_bytes());
-    let column = sheet
+    let csv_text = sandbox.ok(&format!("{RUN} --format csv"));
+    let mut reader = csv::Reader::from_reader(csv_text.as_bytes());
+    let column = reader
         .headers()
         .unwrap()
         .iter()
-        .position(|it| it == "origin_bytes");
+        .position(|name| name == "origin_bytes");
     let cell = |row: csv::Result<csv::StringRecord>| row.unwrap()[column.unwrap()].to_owned();
     assert_eq!(
-        sheet.records().map(cell).collect::<Vec<_>>(),
+        reader.records().map(cell).collect::<Vec<_>>(),
         ["700", "600"]
     );
 }
@@ -83,14 +83,14 @@ fn the_report_links_each_chart_file_and_is_redrawn_the_same() {
     assert_eq!(sandbox.read("out/report.html"), page);
 }
 
-/// The path of every key, those inside lists too.
-fn keys(value: &Value, path: &str, found: &mut BTreeSet<String>) {
+/// Adds the path of every key to `found`, including the keys of objects inside arrays.
+fn collect_keys(value: &Value, path: &str, found: &mut BTreeSet<String>) {
     found.insert(path.to_owned());
     for (key, value) in value.as_object().into_iter().flatten() {
-        keys(value, &format!("{path}.{key}"), found);
+        collect_keys(value, &format!("{path}.{key}"), found);
     }
     for item in value.as_array().into_iter().flatten() {
-        keys(item, path, found);
+        collect_keys(item, path, found);
     }
 }
 
@@ -105,7 +105,7 @@ fn results_of_version_1_open_and_lose_no_key() {
     assert!(report::table(&results).contains("Where the gain comes from"));
     let [old, new] = [VERSION_1, &report::json(&results)].map(|text| {
         let mut found = BTreeSet::new();
-        keys(&serde_json::from_str(text).unwrap(), "", &mut found);
+        collect_keys(&serde_json::from_str(text).unwrap(), "", &mut found);
         found
     });
     assert_eq!(old.difference(&new).next(), None);

@@ -1,11 +1,12 @@
-//! Fitting text into lines and file names.
+//! Wrapping text into lines, and turning text into file names.
 
 use crate::base::text::printable;
 
-/// Longer names are cut, well within what file systems allow.
-const LONGEST_SLUG: usize = 100;
+/// Slugs are cut to this length, which is well within the limits of file systems.
+const MAX_SLUG_LENGTH: usize = 100;
 
-/// Breaks a paragraph at spaces into lines that `fit`, as far as its words allow.
+/// Breaks a paragraph at spaces into lines for which `fits` is true. A word that does not fit gets
+/// a line of its own. The lines are made [`printable`].
 pub(super) fn wrap(paragraph: &str, fits: impl Fn(&str) -> bool) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     let paragraph = printable(paragraph);
@@ -18,7 +19,7 @@ pub(super) fn wrap(paragraph: &str, fits: impl Fn(&str) -> bool) -> Vec<String> 
     lines
 }
 
-/// Any text as a part of a file name that is safe on every system and in a link.
+/// Converts text to a part of a file name that is safe on every system and in a link.
 pub(super) fn slug(text: &str) -> String {
     let text = text.to_ascii_lowercase().replace('%', "pct");
     let words = text
@@ -26,7 +27,7 @@ pub(super) fn slug(text: &str) -> String {
         .map(|word| word.trim_matches('.'))
         .filter(|word| !word.is_empty());
     let mut slug = words.collect::<Vec<_>>().join("-");
-    slug.truncate(LONGEST_SLUG);
+    slug.truncate(MAX_SLUG_LENGTH);
     slug
 }
 
