@@ -1,5 +1,6 @@
 //! Reading, cleaning, generating and describing requests.
 
+mod builder;
 mod ceiling;
 mod clean;
 mod columns;
@@ -23,6 +24,7 @@ mod tests;
 mod url;
 mod write;
 
+pub use builder::{TraceBuilder, TraceRow};
 pub(crate) use ceiling::{Ceiling, ceiling};
 pub(crate) use columns::{Column, Field};
 pub use formats::Format;

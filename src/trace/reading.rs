@@ -39,6 +39,16 @@ pub struct Reading {
 }
 
 impl Reading {
+    /// The summary for `requests` requests that came from no file, with `source` as their format.
+    pub(crate) fn all_kept(source: &str, requests: usize) -> Self {
+        Self {
+            formats: vec![source.into()],
+            records: requests as u64,
+            kept: requests as u64,
+            ..Self::default()
+        }
+    }
+
     /// One line: `kept 5 of 14 records (squid); dropped: method 3, status 4`.
     pub(crate) fn summary(&self) -> String {
         let mut line = format!(

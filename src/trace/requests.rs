@@ -1,5 +1,6 @@
 //! A cleaned trace in memory: a column a field, dense ids, in order of time.
 
+use std::borrow::Cow;
 use std::io;
 use std::sync::OnceLock;
 
@@ -101,7 +102,8 @@ impl Trace {
         self.retrievals.as_deref()
     }
 
-    pub(crate) fn client_count(&self) -> usize {
+    /// The number of clients, which is 0 if the trace has none.
+    pub fn client_count(&self) -> usize {
         self.client_names.len()
     }
 
@@ -149,11 +151,12 @@ impl Trace {
     }
 
     /// The object's URL or key as logged; a numeric id in decimal.
-    pub(crate) fn object_name(&self, object: ObjectId) -> impl AsRef<[u8]> {
+    pub fn object_name(&self, object: ObjectId) -> Cow<'_, [u8]> {
         self.names.get(object.index())
     }
 
-    pub(crate) fn client_name(&self, client: ClientId) -> &[u8] {
+    /// The client's name as logged.
+    pub fn client_name(&self, client: ClientId) -> &[u8] {
         self.client_names.get(client.index())
     }
 
@@ -197,30 +200,5 @@ impl Trace {
         super::formats::binary::write(self, &mut Hashing(&mut hasher))
             .expect("hashing takes any write");
         crate::base::text::hexadecimal(&hasher.finalize())
-    }
-
-    /// A trace of `(seconds, client, object, size)` rows in order of time, for tests.
-    /// Clients and objects are renumbered by first request.
-    #[cfg(test)]
-    pub(crate) fn of_rows(rows: impl IntoIterator<Item = (f64, u32, u32, u64)>) -> Self {
-        let mut trace = Self {
-            timed: true,
-            ..Self::default()
-        };
-        let (mut objects, mut clients) = <(Interner, Interner)>::default();
-        for (seconds, client, object, size) in rows {
-            let object = ObjectId(objects.id(format!("/{object}").as_bytes()));
-            let client = ClientId(clients.id(client.to_string().as_bytes()));
-            trace.sizes.resize(objects.names.len(), Bytes(0));
-            trace.sizes[object.index()] = trace.sizes[object.index()].max(Bytes(size));
-            trace
-                .times
-                .push(Time(0) + crate::Span::from_secs_f64(seconds));
-            trace.objects.push(object);
-            trace.clients.get_or_insert_default().push(client);
-        }
-        trace.names = Names::Keys(objects.names);
-        trace.client_names = clients.names;
-        trace
     }
 }

@@ -12,7 +12,7 @@ mod squid;
 pub(super) mod table;
 mod w3c;
 mod webcachesim;
-mod words;
+pub(super) mod words;
 
 use super::clean::Gatherer;
 use super::columns::Columns;

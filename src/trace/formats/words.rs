@@ -113,7 +113,7 @@ pub(super) fn is_address(text: &[u8]) -> bool {
 
 /// A client without its port, which changes with every connection.
 #[inline]
-pub(super) fn without_port(client: &[u8]) -> &[u8] {
+pub(in crate::trace) fn without_port(client: &[u8]) -> &[u8] {
     let is_socket = |text: &str| text.parse::<SocketAddr>().is_ok();
     match memchr::memrchr(b':', client) {
         Some(colon) if str::from_utf8(client).is_ok_and(is_socket) => match &client[..colon] {

@@ -72,12 +72,7 @@ pub fn generate(settings: &GeneratorSettings, seed: u64) -> Result<Loaded> {
     trace.types = Some(audience.objects.types);
     trace.names = Names::Urls(audience.objects.urls);
     trace.check_total()?;
-    let reading = Reading {
-        formats: vec!["generated".into()],
-        records: settings.requests,
-        kept: settings.requests,
-        ..Reading::default()
-    };
+    let reading = Reading::all_kept("generated", count);
     Ok(Loaded { trace, reading })
 }
 

@@ -1,5 +1,6 @@
 //! Seeded property tests of reading and writing, and tests of the generator's knobs.
 
+mod builder;
 mod cleaning;
 mod generator;
 mod mutation;

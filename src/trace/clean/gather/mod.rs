@@ -81,6 +81,11 @@ impl<'a> Gatherer<'a> {
         self.origin = origin.clone();
         let (start, dropped) = (self.rows.times.len(), self.account.total_dropped());
         read(self)?;
+        self.end_file(origin, head, (start, dropped))
+    }
+
+    pub fn end_file(&mut self, origin: &Origin, head: u32, before: (usize, u64)) -> Result<()> {
+        let (start, dropped) = before;
         self.flush()?;
         let rows = start..self.rows.times.len();
         if rows.is_empty() {
@@ -129,7 +134,7 @@ impl<'a> Gatherer<'a> {
 
     /// The rules that choose a part of a clean trace.
     #[inline]
-    fn select(&mut self, record: &Record, name: &[u8], size: u64) -> Result<()> {
+    pub fn select(&mut self, record: &Record, name: &[u8], size: u64) -> Result<()> {
         let kind = MediaType::of_content_type(record.content_type);
         // A 304 has no content type: its fate follows that of its object's other records.
         if self.settings().media_only && size != KNOWN_SIZE {
@@ -204,7 +209,7 @@ impl<'a> Gatherer<'a> {
     }
 
     #[inline]
-    fn admit(&mut self, shape: Shape) -> Result<()> {
+    pub fn admit(&mut self, shape: Shape) -> Result<()> {
         match &self.shape {
             Some((first, _)) if *first == shape => {}
             Some((first, file)) => return Err(first.mismatch(shape, file)),
@@ -219,7 +224,7 @@ impl<'a> Gatherer<'a> {
         self.build().map_err(|error| error.at(place.join(", ")))
     }
 
-    fn build(mut self) -> Result<Loaded> {
+    pub fn build(mut self) -> Result<Loaded> {
         let settings = self.settings();
         let trace = match (self.whole, self.shape) {
             (Some((trace, _)), _) => trace,

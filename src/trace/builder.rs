@@ -1,0 +1,216 @@
+//! Building a [`Trace`] from rows in memory.
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use super::clean::Gatherer;
+use super::formats::words::without_port;
+use super::input::Origin;
+use super::limits::LARGEST_OBJECT;
+use super::record::{Naming, Record, Shape};
+use super::requests::Trace;
+use super::settings::Settings;
+use crate::{Bytes, Error, Result, Span, Time};
+
+/// Cleaning settings under which no valid row is dropped.
+static KEEP_ALL: LazyLock<Settings> = LazyLock::new(|| Settings {
+    keep_queries: true,
+    ..Settings::default()
+});
+
+/// One request to add to a [`TraceBuilder`].
+///
+/// [`TraceRow::new`] takes the required fields, and each optional field has a method.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct TraceRow<'a> {
+    time: Time,
+    object: &'a [u8],
+    size: Bytes,
+    client: Option<&'a [u8]>,
+    retrieval_time: Option<Span>,
+}
+
+impl<'a> TraceRow<'a> {
+    /// A request at `time` for the object of this name and size. A name may be any text or bytes.
+    pub fn new(time: Time, object: &'a (impl AsRef<[u8]> + ?Sized), size: Bytes) -> Self {
+        Self {
+            time,
+            object: object.as_ref(),
+            size,
+            client: None,
+            retrieval_time: None,
+        }
+    }
+
+    /// Names the client that made the request. Either all rows of a trace have a client, or none.
+    ///
+    /// As in a log, a port after an IP address is not part of the name.
+    pub fn client(mut self, name: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
+        self.client = Some(name.as_ref());
+        self
+    }
+
+    /// Sets the time that fetching the object from the origin took.
+    ///
+    /// A row without a retrieval time takes the latest earlier one of its object, if there is any.
+    pub fn retrieval_time(mut self, duration: Span) -> Self {
+        self.retrieval_time = Some(duration);
+        self
+    }
+}
+
+/// Builds a [`Trace`] from rows in memory.
+///
+/// The result is the trace that [`load`](super::load()) gives for a CSV file of the same rows: the
+/// rows are sorted stably by time, and each object has the largest size among its rows. Unlike
+/// `load`, the builder drops nothing. It keeps URLs with queries, as `--keep-queries` does, and it
+/// returns an error for a row that cannot be a request.
+///
+/// ```
+/// use coopcache::trace::{TraceBuilder, TraceRow};
+/// use coopcache::{Bytes, Span, Time};
+///
+/// let mut builder = TraceBuilder::with_urls();
+/// for (second, url, size, client) in [(2, "/b", 90, "bob"), (1, "/a", 500, "alice")] {
+///     let time = Time(0) + Span::from_secs(second);
+///     builder.push(TraceRow::new(time, url, Bytes(size)).client(client))?;
+/// }
+/// let trace = builder.build()?;
+///
+/// assert_eq!(trace.sizes(), [Bytes(500), Bytes(90)]);
+/// assert_eq!(&*trace.object_name(trace.objects()[0]), b"/a");
+/// # Ok::<(), coopcache::Error>(())
+/// ```
+pub struct TraceBuilder {
+    gatherer: Gatherer<'static>,
+    shape: Shape,
+    row_count: u64,
+}
+
+impl TraceBuilder {
+    /// Starts a trace whose object names are opaque keys, like a CSV column named `key`.
+    pub fn with_keys() -> Self {
+        Self::new(Naming::Keys)
+    }
+
+    /// Starts a trace whose object names are URLs, like a CSV column named `url`. Each object's
+    /// host, folder and media type then follow from its name.
+    pub fn with_urls() -> Self {
+        Self::new(Naming::Urls)
+    }
+
+    fn new(naming: Naming) -> Self {
+        Self {
+            gatherer: Gatherer::new(&KEEP_ALL),
+            shape: Shape {
+                naming,
+                ..Shape::LOG
+            },
+            row_count: 0,
+        }
+    }
+
+    /// Adds a request. Rows may come in any order.
+    ///
+    /// # Errors
+    ///
+    /// A row is refused, and not added, if its object has an empty name, if its size is 0 or above
+    /// 1 PiB, or if it differs from the first row in having a client. The error gives the row's
+    /// number, counted from 1. It is also an error if the trace outgrows the free memory.
+    pub fn push(&mut self, row: TraceRow<'_>) -> Result<()> {
+        let number = self.row_count + 1;
+        self.add(row)
+            .map_err(|error| error.at(format!("row {number}")))
+    }
+
+    fn add(&mut self, row: TraceRow<'_>) -> Result<()> {
+        if self.row_count == 0 {
+            self.shape.clients = row.client.is_some();
+        }
+        self.check(&row)?;
+        let record = Record {
+            shape: self.shape,
+            time: row.time,
+            client: without_port(row.client.unwrap_or_default()),
+            retrieval: (row.retrieval_time).map_or(f32::NAN, |span| span.as_secs_f64() as f32),
+            ..Record::BLANK
+        };
+        self.row_count += 1;
+        self.gatherer.admit(self.shape)?;
+        self.gatherer.select(&record, row.object, row.size.0)
+    }
+
+    fn check(&self, row: &TraceRow<'_>) -> Result<()> {
+        let (cause, remedy) = if row.object.is_empty() {
+            ("the object's name is empty", "give a URL or a key")
+        } else if row.size == Bytes(0) {
+            (
+                "the size is 0",
+                "leave the row out, or give the object's size in bytes",
+            )
+        } else if row.size.0 > LARGEST_OBJECT {
+            (
+                "the size is above 1 PiB",
+                "check that the sizes are in bytes",
+            )
+        } else if row.client.is_some() != self.shape.clients {
+            (
+                "only one of this row and the first row has a client",
+                "give a client in every row, or in none",
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Error::input(cause).remedy(remedy))
+    }
+
+    /// Sorts the rows by time and returns the trace.
+    ///
+    /// # Errors
+    ///
+    /// It is an error if there are no rows, or if the sizes of all requests sum to 8 EiB or more.
+    pub fn build(mut self) -> Result<Trace> {
+        if self.row_count == 0 {
+            return Err(Error::input("the trace has no rows").remedy("add at least one request"));
+        }
+        self.gatherer.end_file(&Origin::default(), 0, (0, 0))?;
+        Ok(self.gatherer.build()?.trace)
+    }
+}
+
+impl fmt::Debug for TraceBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TraceBuilder")
+            .field("row_count", &self.row_count)
+            .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+impl Trace {
+    /// A trace of `(seconds, client, object, size)` rows, for tests. Clients and objects are
+    /// renumbered in order of first request. No rows give an empty trace.
+    ///
+    /// Tests of the cache need sizes that no trace may have, such as 0, so the sizes are set after
+    /// the builder's checks.
+    pub(crate) fn of_rows(rows: impl IntoIterator<Item = (f64, u32, u32, u64)>) -> Self {
+        let mut builder = TraceBuilder::with_keys();
+        let mut largest = std::collections::HashMap::new();
+        for (seconds, client, object, size) in rows {
+            let time = Time(0) + Span::from_secs_f64(seconds);
+            let (object, client) = (format!("/{object}").into_bytes(), client.to_string());
+            let row = TraceRow::new(time, &object, Bytes(1)).client(&client);
+            builder.push(row).unwrap();
+            let largest = largest.entry(object).or_insert(0);
+            *largest = size.max(*largest);
+        }
+        if largest.is_empty() {
+            return Self::default();
+        }
+        let mut trace = builder.build().unwrap();
+        let size = |id| Bytes(largest[&*trace.object_name(crate::ObjectId(id))]);
+        trace.sizes = (0..largest.len() as u32).map(size).collect();
+        trace
+    }
+}
