@@ -2,10 +2,10 @@
 
 from statistics import fmean
 
-from common import real_trace
+from common import NASA_TRACE, real_trace_path
 
-from studies.figures import Sweep, fixed, judged, minus
-from studies.page import NASA, Study
+from studies.figures import Sweep, claim_row, differences, two_decimals
+from studies.page import Study
 
 MEASURES = {
     "HR": "relative_hit_ratio",
@@ -37,17 +37,19 @@ PAPER = {
 }
 
 
-def has(sweep: Sweep, policy: str, measure: str) -> bool:
-    """NASA has no retrieval times, and so neither Hybrid nor a latency."""
+def has_measure(sweep: Sweep, policy: str, measure: str) -> bool:
+    """False for Hybrid and for the latency on the NASA trace, which has no retrieval times."""
     return policy in sweep.values("policy") and sweep.values(measure) != [None]
 
 
 def write(study: Study) -> None:
-    """The page."""
-    nasa = study.run("nasa", "--policy", "size,nb-size,oracle-size", trace=real_trace(NASA))
+    """Runs the study and builds its page."""
+    nasa = study.run(
+        "nasa", "--policy", "size,nb-size,oracle-size", trace=real_trace_path(NASA_TRACE)
+    )
     bu = study.run("bu", "--policy", "size,nb-size,oracle-size,hybrid,j48-hybrid,oracle-hybrid")
     sweeps = {"NASA": nasa, "BU": bu}
-    study.text(f"""
+    study.add_text(f"""
         # Kumar and Reddy (2014): NB-SIZE and C4.5-Hybrid
 
         The paper uses two months of the NASA-HTTP log. We have its first {nasa.results["traces"][0]["records"]:,} lines of August,
@@ -59,32 +61,35 @@ def write(study: Study) -> None:
     """)
     rows = []
     for learned, base in [("nb-size", "size"), ("j48-hybrid", "hybrid")]:
-        for at, (name, measure) in enumerate(MEASURES.items()):
-            claimed = minus(PAPER[learned][at], PAPER[base][at])
+        for index, (name, measure) in enumerate(MEASURES.items()):
+            claimed = differences(PAPER[learned][index], PAPER[base][index])
             figure = f"{min(claimed):+.2f} to {max(claimed):+.2f} points"
             for trace, sweep in sweeps.items():
-                if has(sweep, learned, measure):
-                    gains = minus(sweep.curve(measure, learned), sweep.curve(measure, base))
+                if has_measure(sweep, learned, measure):
+                    gains = differences(sweep.curve(measure, learned), sweep.curve(measure, base))
                     claim = f"`{learned}` beats `{base}` in {name} ({trace})"
-                    row = judged(claim, figure, gains)
+                    row = claim_row(claim, figure, gains)
                     if 0 < fmean(gains) < fmean(claimed) / 2:
                         row[-1] += f", at {fmean(gains) / fmean(claimed):.0%} of the claimed size"
                     rows.append(row)
-    study.claims(rows)
-    study.text("""
+    study.add_claims(rows)
+    study.add_text("""
         The `oracle-` rows below read the future: they show what a classifier that never errs adds under
         the same rule. That is no upper bound, since a wrong "revisit" can keep an object that is
         wanted after the window.
     """)
-    for at, (name, measure) in enumerate(MEASURES.items()):
-        study.text(f"## {name[0].upper()}{name[1:]} in percent")
-        rows = [["Paper", f"`{policy}`", *fixed(all[at])] for policy, all in PAPER.items()]
+    for index, (name, measure) in enumerate(MEASURES.items()):
+        study.add_text(f"## {name[0].upper()}{name[1:]} in percent")
+        rows = [
+            ["Paper", f"`{policy}`", *two_decimals(figures[index])]
+            for policy, figures in PAPER.items()
+        ]
         rows += [
-            [trace, f"`{policy}`", *fixed(sweep.curve(measure, policy))]
+            [trace, f"`{policy}`", *two_decimals(sweep.curve(measure, policy))]
             for trace, sweep in sweeps.items()
             for policy in sweep.values("policy")
-            if has(sweep, policy, measure)
+            if has_measure(sweep, policy, measure)
         ]
-        study.table(["", "Policy", *bu.values("capacity")], rows)
+        study.add_table(["", "Policy", *bu.values("capacity")], rows)
     for trace, sweep in sweeps.items():
-        study.chart(sweep, "hit-ratio-by-capacity", f"Absolute HR against capacity on {trace}")
+        study.add_chart(sweep, "hit-ratio-by-capacity", f"Absolute HR against capacity on {trace}")

@@ -1,4 +1,4 @@
-"""Reading figures out of results, and the one rule by which they become verdicts."""
+"""Reads figures from results, and turns them into verdicts by the rule in results/README.md."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ TIE = 0.005
 
 @dataclass
 class Sweep:
-    """What `coopcache run` printed, and the folder that it wrote."""
+    """The JSON output of `coopcache run`, and the results folder that it wrote."""
 
     results: Row
     folder: Path
@@ -27,7 +27,7 @@ class Sweep:
         return list(dict.fromkeys(run[key] for run in self.results["runs"]))
 
     def mean(self, measure: str, policy: str, **where: object) -> float:
-        """A measure over the seeds of the one setup that matches."""
+        """The mean of a measure over seeds. The matching runs must differ only in their seed."""
         wanted = {"policy": policy, **where}
         runs = [run for run in self.results["runs"] if wanted.items() <= run.items()]
         if not runs or len({run["seed"] for run in runs}) < len(runs):
@@ -35,7 +35,7 @@ class Sweep:
         return fmean(run[measure] for run in runs)
 
     def percent(self, measure: str, policy: str, **where: object) -> float:
-        """The same for a ratio, in percent."""
+        """The mean of a ratio over seeds, in percent."""
         return 100 * self.mean(measure, policy, **where)
 
     def curve(self, measure: str, policy: str, **where: object) -> list[float]:
@@ -44,19 +44,19 @@ class Sweep:
         return [self.percent(measure, policy, capacity=size, **where) for size in sizes]
 
 
-def minus(these: Sequence[float], those: Sequence[float]) -> list[float]:
-    """Differences, case by case."""
+def differences(these: Sequence[float], those: Sequence[float]) -> list[float]:
+    """Subtracts each of `those` from the corresponding one of `these`."""
     return [this - that for this, that in zip(these, those, strict=True)]
 
 
-def fixed(values: Iterable[float]) -> list[str]:
-    """Percentages for a table."""
+def two_decimals(values: Iterable[float]) -> list[str]:
+    """Formats numbers for a table."""
     return [f"{value:.2f}" for value in values]
 
 
-def tally(gains: Sequence[float]) -> str:
-    """Differences in points, in a few words."""
-    wins, losses = sum(g >= TIE for g in gains), sum(g <= -TIE for g in gains)
+def summarize_gains(gains: Sequence[float]) -> str:
+    """Describes gains in percentage points: their range, mean, wins and losses."""
+    wins, losses = sum(gain >= TIE for gain in gains), sum(gain <= -TIE for gain in gains)
     return (
         f"{min(gains):+z.2f} to {max(gains):+z.2f} points, mean {fmean(gains):+z.2f}; "
         f"ahead in {wins} and behind in {losses} of {len(gains)}"
@@ -64,17 +64,17 @@ def tally(gains: Sequence[float]) -> str:
 
 
 def verdict(gains: Sequence[float]) -> str:
-    """Whether a claim that these differences are positive holds."""
+    """The verdict on a claim that these gains are positive."""
     if fmean(gains) < TIE:
         return "**fails**"
     return "**holds**" if min(gains) > -TIE else "**holds on average** only"
 
 
-def judged(claim: str, figure: str, gains: Sequence[float]) -> list[str]:
-    """A row of a table of claims."""
-    return [claim, figure, tally(gains), verdict(gains)]
+def claim_row(claim: str, figure: str, gains: Sequence[float]) -> list[str]:
+    """A row for `Study.add_claims`. `figure` is the paper's own figure."""
+    return [claim, figure, summarize_gains(gains), verdict(gains)]
 
 
-def plainly(holds: bool) -> str:
-    """The verdict on a claim that is one comparison."""
+def boolean_verdict(holds: bool) -> str:
+    """The verdict on a claim that is either true or false."""
     return "**holds**" if holds else "**fails**"

@@ -1,25 +1,25 @@
 #!/usr/bin/env python3
-"""Holds `cart`, `mars`, `rf` and `treenet` against rpart, earth, randomForest and gbm.
+"""Compares `cart`, `mars`, `rf` and `treenet` with rpart, earth, randomForest and gbm.
 
-Needs COOPCACHE_TRACES. Each side trains on the first 30% of the BU trace and scores the rest; both
-sets of probabilities are measured here, by the same code. R's answers are kept under
-target/outside, by a hash of their inputs; `--fresh` asks for them again.
+Needs COOPCACHE_TRACES. Each side trains on the first 30% of the BU trace and scores the rest. This
+script computes accuracy and AUC from both sets of probabilities with the same code. R's output is
+cached under target/outside by a hash of its inputs, and `--fresh` runs R again.
 """
 
 import csv
 from itertools import groupby
 
-from common import apt_install, check, coopcache, finish
-from learning import WORK, bu_tables, remembered
+from common import apt_install, check, coopcache_json, exit_with_status
+from learning import WORK, export_bu_tables, run_cached
 
-READ = """
+READ_DATA = """
 files <- commandArgs(TRUE)
 train <- read.csv(files[1], stringsAsFactors = TRUE)
 test <- read.csv(files[2])
 test$type <- factor(test$type, levels(train$type))
 set.seed(1)
 """
-# Each model with the settings that are our defaults. `p` is the probability of a revisit.
+# The R code for each learner, with our default settings. It leaves the probabilities in `p`.
 MODELS = {
     "cart": """
         library(rpart)
@@ -47,13 +47,14 @@ MODELS = {
         p <- predict(model, test, n.trees = 200, type = "response")
     """,
 }
-# On this table earth takes no knot whose hinge is over 99% explained by the terms before it.
-LIKE_SETTINGS = ["--set", "mars.tolerance=0.01"]
-WRITE = 'writeLines(sprintf("%.17g", p))'
+# On this data set, earth skips a knot if the earlier terms explain over 99% of its hinge function.
+# This setting makes our MARS do the same.
+MATCHING_SETTINGS = ["--set", "mars.tolerance=0.01"]
+PRINT_PROBABILITIES = 'writeLines(sprintf("%.17g", p))'
 
 
-def measure(probabilities: list[float], labels: list[bool]) -> tuple[float, float]:
-    """Accuracy, and the chance that a positive row outranks a negative one; a tie counts half."""
+def accuracy_and_auc(probabilities: list[float], labels: list[bool]) -> tuple[float, float]:
+    """The AUC is the probability that a positive row outranks a negative one; a tie counts half."""
     rows = sorted(zip(probabilities, labels, strict=True))
     accuracy = sum((probability > 0.5) == label for probability, label in rows) / len(rows)
     wins, negatives = 0.0, 0
@@ -66,29 +67,29 @@ def measure(probabilities: list[float], labels: list[bool]) -> tuple[float, floa
 
 def main() -> None:
     apt_install("r-cran-rpart", "r-cran-earth", "r-cran-randomforest", "r-cran-gbm")
-    train, test = bu_tables("csv")
+    train, test = export_bu_tables("csv")
     file = WORK / "predictions.csv"
     for name, model in MODELS.items():
-        options = ["--classifier", name, "--predictions", file, *LIKE_SETTINGS]
-        found = coopcache("learn", "evaluate", "--train", train, "--test", test, *options)
+        options = ["--classifier", name, "--predictions", file, *MATCHING_SETTINGS]
+        results = coopcache_json("learn", "evaluate", "--train", train, "--test", test, *options)
         with file.open() as opened:
             rows = list(csv.DictReader(opened))
         labels = [row["label"] == "1" for row in rows]
-        accuracy, auc = measure([float(row["probability"]) for row in rows], labels)
-        told = found["classifiers"][0]
+        accuracy, auc = accuracy_and_auc([float(row["probability"]) for row in rows], labels)
+        reported = results["classifiers"][0]
         check(
-            abs(told["accuracy"] - accuracy) + abs(told["auc"] - auc) < 1e-9,
+            abs(reported["accuracy"] - accuracy) + abs(reported["auc"] - auc) < 1e-9,
             f"{name}: the printed accuracy and AUC are those of its predictions",
         )
         script = WORK / f"{name}.R"
-        script.write_text(READ + model + WRITE + "\n")
-        answer = remembered("Rscript", script, train, test)
-        r_accuracy, r_auc = measure([float(line) for line in answer.split()], labels)
+        script.write_text(READ_DATA + model + PRINT_PROBABILITIES + "\n")
+        r_output = run_cached("Rscript", script, train, test)
+        r_accuracy, r_auc = accuracy_and_auc([float(line) for line in r_output.split()], labels)
         check(
             abs(accuracy - r_accuracy) <= 0.005 and abs(auc - r_auc) <= 0.01,
             f"{name}: accuracy {accuracy:.2%}, R {r_accuracy:.2%}; AUC {auc:.4f}, R {r_auc:.4f}",
         )
-    finish()
+    exit_with_status()
 
 
 if __name__ == "__main__":

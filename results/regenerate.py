@@ -1,12 +1,17 @@
 #!/usr/bin/env python3
-"""Repeats the studies and writes results/: a page, small tables and charts for each.
+"""Reruns the studies of the papers, and rewrites each study's folder under results/.
 
-Name studies to repeat only those. COOPCACHE_TRACES is the folder of the two traces.
+Usage: results/regenerate.py [STUDY...]
+
+Without arguments, all studies are rerun. COOPCACHE_TRACES must name the folder of the two traces.
+COOPCACHE_BIN names the binary to use; the default is a release build.
 """
 
 import sys
 import tempfile
 from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "external"))
 
 from studies import abdalla, al_qudah, ibrahim, kumar, sulaiman
 from studies.page import Study

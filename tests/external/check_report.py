@@ -1,12 +1,13 @@
 #!/usr/bin/env python3
 """Opens reports in headless Chromium and uses them as a reader would.
 
-Usage: .ci/check_report.py [FOLDER]
+Usage: tests/external/check_report.py [FOLDER]
 
 With a folder, the reports are kept there, with a screenshot of each section.
 """
 
 import json
+import os
 import shutil
 import sys
 import tempfile
@@ -15,10 +16,12 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from common import apt_install, binary, check, finish, output, pip_install
+from common import apt_install, check, exit_with_status, pip_install, run_coopcache
 
 if find_spec("playwright") is None:
-    pip_install("playwright")
+    # Restart this script with the interpreter that has Playwright.
+    python = pip_install("playwright")
+    os.execv(python, [str(python), *sys.argv])
 
 from playwright.sync_api import (  # type: ignore[import-not-found, unused-ignore]
     Locator,
@@ -26,9 +29,9 @@ from playwright.sync_api import (  # type: ignore[import-not-found, unused-ignor
     sync_playwright,
 )
 
-NAME = "</title><img src=x onerror=alert(1)> & 'co'"
+HTML_NAME = "</title><img src=x onerror=alert(1)> & 'co'"
 
-# 20 policies x 5 capacities x 2 schemes.
+# A scenario of 200 runs: 20 policies x 5 capacities x 2 schemes.
 MANY_POLICIES = """
 policy = [
     "lru", "lfu", "fifo", "gds", "gdsf", "size", "lfu-da", "random", "mru", "awrp", "sieve",
@@ -43,7 +46,8 @@ requests = 20_000
 objects = 4_000
 """
 
-# All that the other reports have no data for, under a name that is markup.
+# A scenario that gives data for all the charts that the other reports lack. The trace's name is
+# HTML, which the report must show as text.
 EVERY_CHART = f"""
 policy = ["lru", "nb-lru"]
 peers = [4, 16, 64]
@@ -53,7 +57,7 @@ seed = [1, 2, 3]
 breakdown = true
 target_byte_hit_ratio = "10%"
 [generate]
-name = "{NAME}"
+name = "{HTML_NAME}"
 requests = 10_000
 objects = 2_000
 duration = "6h"
@@ -67,13 +71,13 @@ action = "crash"
 share = "50%"
 """
 
-ALWAYS = ["split-requests", "load", "hit-ratio-over-time", "ring", "classifier-scores"]
-ALWAYS += ["classifier-roc", "feature-importance", "trace-popularity", "gain-hit-ratio"]
-ALWAYS += ["hit-ratio-by-capacity", "byte-hit-ratio-by-capacity", "messages"]
-FURTHER = ["hit-ratio-by-peers", "latency-mean", "latency-percentiles", "live-peers"]
+COMMON_CHARTS = ["split-requests", "load", "hit-ratio-over-time", "ring", "classifier-scores"]
+COMMON_CHARTS += ["classifier-roc", "feature-importance", "trace-popularity", "gain-hit-ratio"]
+COMMON_CHARTS += ["hit-ratio-by-capacity", "byte-hit-ratio-by-capacity", "messages"]
+EXTRA_CHARTS = ["hit-ratio-by-peers", "latency-mean", "latency-percentiles", "live-peers"]
 
-# The texts of each chart that reach outside it or run into another.
-CLASHES = """() => [...document.querySelectorAll("figure svg")].flatMap((svg) => {
+# JavaScript that lists the chart labels which reach outside their chart or overlap another label.
+FIND_OBSCURED_LABELS = """() => [...document.querySelectorAll("figure svg")].flatMap((svg) => {
     const frame = svg.getBoundingClientRect();
     const texts = [...svg.querySelectorAll("text")].filter((text) => text.textContent.trim());
     const boxes = texts.map((text) => text.getBoundingClientRect());
@@ -87,15 +91,16 @@ CLASHES = """() => [...document.querySelectorAll("figure svg")].flatMap((svg) =>
         .map((text) => `${text.textContent.trim()} in ${svg.nextElementSibling.textContent}`);
 })"""
 
-# Where the first point of a line is drawn, read from its path and not from its hover data.
-START = """(path) => {
+# JavaScript that finds the screen position of a line's first point. It reads the drawn path, and so
+# is independent of the hover data.
+FIND_LINE_START = """(path) => {
     const { x, y } = path.getPointAtLength(0).matrixTransform(path.getScreenCTM());
     return [x, y];
 }"""
 
 
 def check_files(folder: Path, wanted: list[str]) -> None:
-    """Each wanted chart is a file, and every file is well-formed."""
+    """Checks that each wanted chart has a file, and that every file is well-formed SVG."""
     files = sorted((folder / "charts").iterdir())
     missing = set(wanted) - {file.stem.split("--")[0] for file in files}
     check(not missing, f"no chart is missing {sorted(missing) or ''}")
@@ -108,7 +113,7 @@ def check_files(folder: Path, wanted: list[str]) -> None:
 
 
 def check_hover_and_hide(page: Page, points: list[dict[str, Any]]) -> None:
-    """On the first line of a policy in the first chart that is shown."""
+    """Checks the tooltip and the legend on the first policy's line in the first visible chart."""
     chart = page.locator("#against-capacity figure:visible").first
     chart.scroll_into_view_if_needed()
     line = chart.locator("[data-points]").nth(1)
@@ -120,7 +125,7 @@ def check_hover_and_hide(page: Page, points: list[dict[str, Any]]) -> None:
         page.mouse.move(*start)
         return tip.inner_text() if tip.is_visible() else ""
 
-    start = line.locator("path").first.evaluate(START)
+    start = line.locator("path").first.evaluate(FIND_LINE_START)
     ratios = [point["hit_ratio"]["mean"] for point in points if point["policy"] == policy]
     texts = [f"{name}\nHit ratio: {100 * ratio:.2f}" for ratio in ratios]
     shown = hover()
@@ -139,41 +144,45 @@ def check_hover_and_hide(page: Page, points: list[dict[str, Any]]) -> None:
 
 
 def check_table(page: Page, points: list[dict[str, Any]]) -> None:
-    """Sorting gives the order of the results, and a filter leaves the matching rows."""
+    """Checks that the results table sorts by hit ratio, and that a filter keeps matching rows."""
     table = page.locator("#all-results")
     column = table.locator("th").all_inner_texts().index("HR %")
     cells = table.locator(f"td:nth-child({column + 1})")
-    rising = [f"{ratio:.2f}" for ratio in sorted(100 * it["hit_ratio"]["mean"] for it in points)]
+    rising = [
+        f"{ratio:.2f}" for ratio in sorted(100 * point["hit_ratio"]["mean"] for point in points)
+    ]
     for order, expected in [("falling", rising[::-1]), ("rising", rising)]:
         table.locator("th").nth(column).click()
         shown = [text.split()[0] for text in cells.all_inner_texts()]
         check(shown == expected, f"{len(shown)} rows sort by {order} hit ratio")
     table.locator("input").fill("nb-lru none")
-    wanted = [it for it in points if (it["policy"], it["cooperation"]) == ("nb-lru", "none")]
+    wanted = [
+        point for point in points if (point["policy"], point["cooperation"]) == ("nb-lru", "none")
+    ]
     rows = table.locator("tbody tr:visible").count()
     check(0 < rows == len(wanted), f"a filter leaves {rows} rows")
 
 
 def check_cases(page: Page) -> None:
-    """One case of a section is shown at a time, or all; then no text in any chart is hidden."""
+    """Checks the menus that show one case of a section or all, and that no label is obscured."""
     menus: list[Locator] = page.locator("select").all()
     shown = page.locator(".case:visible")
     check(shown.count() == page.locator("section:has(.case)").count(), "one case a section")
     for menu in menus:
         menu.select_option(index=menu.locator("option").count() - 1)
     check(shown.count() == page.locator(".case").count(), f"{len(menus)} menus show all cases")
-    clashes = page.evaluate(CLASHES)
-    check(not clashes, f"no text is cut off or covered {clashes[:5] or ''}")
+    obscured = page.evaluate(FIND_OBSCURED_LABELS)
+    check(not obscured, f"no text is cut off or covered {obscured[:5] or ''}")
 
 
 def check_page(page: Page, folder: Path, screenshots: bool) -> None:
-    """All that a reader can do, with no error and no request beyond the file itself."""
+    """Uses every control of the page, and checks that no error and no network request occurs."""
     errors: list[str] = []
     requests: list[str] = []
     page.on("console", lambda message: errors.append(message.text))
     page.on("pageerror", lambda error: errors.append(error.message))
     page.on("request", lambda request: requests.append(request.url))
-    # Alone in a folder, since it must need no other file.
+    # The report is copied into an empty folder, because it must not depend on any other file.
     with tempfile.TemporaryDirectory() as alone:
         address = Path(shutil.copy(folder / "report.html", alone)).as_uri()
         page.goto(address)
@@ -198,24 +207,24 @@ def check_page(page: Page, folder: Path, screenshots: bool) -> None:
 def main() -> None:
     """Checks the quick start's report, one of 200 runs, and one with every chart."""
     apt_install("chromium", "fonts-liberation")
-    kept = len(sys.argv) > 1
+    keep_reports = len(sys.argv) > 1
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for name, scenario, charts in [
-            ("quick-start", None, ALWAYS),
-            ("200-runs", MANY_POLICIES, ALWAYS),
-            ("every-chart", EVERY_CHART, ALWAYS + FURTHER),
+            ("quick-start", None, COMMON_CHARTS),
+            ("200-runs", MANY_POLICIES, COMMON_CHARTS),
+            ("every-chart", EVERY_CHART, COMMON_CHARTS + EXTRA_CHARTS),
         ]:
             print(f"{name}:")
-            folder = Path(sys.argv[1] if kept else scratch) / name
+            folder = Path(sys.argv[1] if keep_reports else scratch) / name
             file = Path(scratch) / f"{name}.toml"
             file.write_text(scenario or "")
-            output(binary(), "run", *([file] if scenario else []), "--out", folder)
+            run_coopcache("run", *([file] if scenario else []), "--out", folder)
             check_files(folder, charts)
             page = browser.new_page(viewport={"width": 1440, "height": 900}, offline=True)
-            check_page(page, folder, kept)
+            check_page(page, folder, keep_reports)
             page.close()
-    finish()
+    exit_with_status()
 
 
 if __name__ == "__main__":

@@ -16,14 +16,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import apt_install, check, coopcache, finish
+from common import apt_install, check, coopcache_json, exit_with_status
 
 LOOPBACK = "127.0.0.1"
 SITES = ["a.test", "b.test"]
 FILES = {f"/f{n}.{end}": 100 + 977 * n for n, end in enumerate(["gif", "html", "mp4"] * 10)}
 FILES |= {"/two%20words.pdf": 5000, "/empty.txt": 0}
 
-NGINX = """
+NGINX_CONFIG = """
 daemon off; master_process off; pid {folder}/nginx.pid; error_log {folder}/error.log;
 events {{}}
 http {{
@@ -45,8 +45,8 @@ http {{
 }}
 """
 
-# Squid needs no name server here; the one named keeps it from using the system's.
-SQUID = """
+# Squid needs no name server here. Naming one on loopback keeps it from using the system's.
+SQUID_CONFIG = """
 http_port 127.0.0.1:{proxy}
 icp_port 0
 htcp_port 0
@@ -69,28 +69,28 @@ shutdown_lifetime 0 seconds
 
 @dataclass(frozen=True)
 class Exchange:
-    """A request and its answer, as the client saw them."""
+    """A request and its response, as the client saw them."""
 
     client: str
     method: str
     site: str
     path: str
     status: int
-    body: int
-    head: int
+    body_bytes: int
+    header_bytes: int
 
 
 def free_ports(count: int) -> list[int]:
     """Ports on loopback that nothing listens on."""
     with contextlib.ExitStack() as stack:
-        probes = [stack.enter_context(socket.create_server((LOOPBACK, 0))) for _ in range(count)]
-        return [int(probe.getsockname()[1]) for probe in probes]
+        sockets = [stack.enter_context(socket.create_server((LOOPBACK, 0))) for _ in range(count)]
+        return [int(listener.getsockname()[1]) for listener in sockets]
 
 
 @contextlib.contextmanager
-def serving(command: list[str], port: int) -> Iterator[None]:
-    """Runs a server from the moment that it holds `port`, and stops it afterwards."""
-    # The kernel's table is asked, since a trial connection would be logged.
+def running_server(command: list[str], port: int) -> Iterator[None]:
+    """Starts a server, waits until it listens on `port`, and stops it after the `with` block."""
+    # A trial connection would appear in the log, so the kernel's socket table is read instead.
     listening = f"0100007F:{port:04X} 00000000:0000 0A"
     with subprocess.Popen(command) as server:
         try:
@@ -106,21 +106,21 @@ def serving(command: list[str], port: int) -> Iterator[None]:
             server.terminate()
 
 
-def browse(port: int, prefix: str) -> list[Exchange]:
+def send_requests(port: int, prefix: str) -> list[Exchange]:
     """Sends a seeded mix of requests. `prefix` makes the URLs absolute, for a proxy."""
-    chance = random.Random(1995)
+    rng = random.Random(1995)
     exchanges = []
     for _ in range(600):
-        client, site = f"127.0.0.{chance.randint(1, 9)}", chance.choice(SITES)
-        method, path = "GET", chance.choice(list(FILES))
+        client, site = f"127.0.0.{rng.randint(1, 9)}", rng.choice(SITES)
+        method, path = "GET", rng.choice(list(FILES))
         headers = {"User-Agent": 'An "odd" \\ agent \xe9'} | ({} if prefix else {"Host": site})
-        match chance.randrange(16):
+        match rng.randrange(16):
             case 0:
-                method = chance.choice(["HEAD", "POST"])
+                method = rng.choice(["HEAD", "POST"])
             case 1:
                 path = "/absent"
             case 2:
-                path += f"?q={chance.randrange(3)}"
+                path += f"?q={rng.randrange(3)}"
             case 3:
                 headers["Range"] = "bytes=0-9"
             case 4:
@@ -128,12 +128,12 @@ def browse(port: int, prefix: str) -> list[Exchange]:
         connection = http.client.HTTPConnection(LOOPBACK, port, 30, (client, 0))
         with contextlib.closing(connection):
             connection.request(method, prefix + path, headers=headers)
-            answer = connection.getresponse()
-            lines = [f"HTTP/1.1 {answer.status} {answer.reason}", ""]
-            lines += [f"{name}: {value}" for name, value in answer.getheaders()]
-            head = sum(len(line) + 2 for line in lines)
-            body = len(answer.read())
-        exchanges.append(Exchange(client, method, site, path, answer.status, body, head))
+            response = connection.getresponse()
+            lines = [f"HTTP/1.1 {response.status} {response.reason}", ""]
+            lines += [f"{name}: {value}" for name, value in response.getheaders()]
+            header_bytes = sum(len(line) + 2 for line in lines)
+            body = len(response.read())
+        exchanges.append(Exchange(client, method, site, path, response.status, body, header_bytes))
     with socket.create_connection((LOOPBACK, port), 30) as garbled:
         garbled.sendall(b"\x16\x03\x01 no request\r\n\r\n")
         while garbled.recv(4096):
@@ -142,18 +142,24 @@ def browse(port: int, prefix: str) -> list[Exchange]:
     return exchanges
 
 
-def compare(log: Path, sent: list[Exchange], *, hosts: bool, headers: bool) -> None:
-    """Checks a log under the default rules, and with 304 and 206 counted."""
-    for borrowing in ([], [304, 206]):
-        gets = [one for one in sent if one.method == "GET" and "?" not in one.path]
+def check_log(log: Path, sent: list[Exchange], *, hosts: bool, headers: bool) -> None:
+    """Checks the statistics of a log under the default rules, and with 304 and 206 counted.
+
+    `hosts` says whether the log names the host, and `headers` whether its sizes include headers.
+    """
+    for known_size_statuses in ([], [304, 206]):
+        gets = [
+            exchange for exchange in sent if exchange.method == "GET" and "?" not in exchange.path
+        ]
         sizes: dict[str, int] = {}
         requests = []
-        for one in gets:
-            name, size = one.site * hosts + one.path, one.body + one.head * headers
-            if one.status == 200 and size > 0:
+        for exchange in gets:
+            name = (exchange.site if hosts else "") + exchange.path
+            size = exchange.body_bytes + (exchange.header_bytes if headers else 0)
+            if exchange.status == 200 and size > 0:
                 sizes[name] = max(size, sizes.get(name, 0))
-            if (one.status == 200 and size > 0) or one.status in borrowing:
-                requests.append((one.client, name))
+            if (exchange.status == 200 and size > 0) or exchange.status in known_size_statuses:
+                requests.append((exchange.client, name))
         kept = [(client, name) for client, name in requests if name in sizes]
         expected = {
             "records": len(sent),
@@ -163,12 +169,15 @@ def compare(log: Path, sent: list[Exchange], *, hosts: bool, headers: bool) -> N
             "bytes": sum(sizes[name] for _, name in kept),
             "distinct_bytes": sum(sizes.values()),
         }
-        flags = [f"--known-size-statuses={status}" for status in borrowing]
-        stats = coopcache("trace", "stats", log, *flags)
-        found = {key: stats[key] for key in expected}
-        same = found == expected and "malformed" not in stats["dropped"]
+        flags = [f"--known-size-statuses={status}" for status in known_size_statuses]
+        stats = coopcache_json("trace", "stats", log, *flags)
+        reported = {key: stats[key] for key in expected}
+        same = reported == expected and "malformed" not in stats["dropped"]
         sent_instead = "" if same else f"; sent {expected}"
-        check(same, f"{log.name} {borrowing} as {stats['formats'][0]}: {found}{sent_instead}")
+        check(
+            same,
+            f"{log.name} {known_size_statuses} as {stats['formats'][0]}: {reported}{sent_instead}",
+        )
 
 
 def main() -> None:
@@ -176,26 +185,26 @@ def main() -> None:
     apt_install("nginx", "squid")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        # Started by root, Squid writes its logs as another user.
+        # When root starts Squid, Squid writes its logs as another user.
         folder.chmod(0o777)
         (folder / "site").mkdir()
         for path, size in FILES.items():
             (folder / "site" / path[1:].replace("%20", " ")).write_bytes(b"x" * size)
         direct, origin, proxy = free_ports(3)
         values = {"folder": folder, "direct": direct, "origin": origin, "proxy": proxy}
-        (folder / "nginx.conf").write_text(NGINX.format(**values))
-        (folder / "squid.conf").write_text(SQUID.format(**values))
+        (folder / "nginx.conf").write_text(NGINX_CONFIG.format(**values))
+        (folder / "squid.conf").write_text(SQUID_CONFIG.format(**values))
         nginx = ["/usr/sbin/nginx", "-e", f"{folder}/error.log", "-c", f"{folder}/nginx.conf"]
         squid = ["/usr/sbin/squid", "-N", "-n", f"check{proxy}", "-f", f"{folder}/squid.conf"]
-        with serving(nginx, origin), serving(squid, proxy):
-            to_nginx = browse(direct, "")
-            to_squid = browse(proxy, f"http://{LOOPBACK}:{origin}")
-        compare(folder / "combined.log", to_nginx, hosts=False, headers=False)
-        compare(folder / "vhost.log", to_nginx, hosts=True, headers=False)
-        compare(folder / "json.log", to_nginx, hosts=True, headers=False)
-        compare(folder / "native.log", to_squid, hosts=False, headers=True)
-        compare(folder / "squid-combined.log", to_squid, hosts=False, headers=True)
-    finish()
+        with running_server(nginx, origin), running_server(squid, proxy):
+            to_nginx = send_requests(direct, "")
+            to_squid = send_requests(proxy, f"http://{LOOPBACK}:{origin}")
+        check_log(folder / "combined.log", to_nginx, hosts=False, headers=False)
+        check_log(folder / "vhost.log", to_nginx, hosts=True, headers=False)
+        check_log(folder / "json.log", to_nginx, hosts=True, headers=False)
+        check_log(folder / "native.log", to_squid, hosts=False, headers=True)
+        check_log(folder / "squid-combined.log", to_squid, hosts=False, headers=True)
+    exit_with_status()
 
 
 if __name__ == "__main__":
