@@ -1,12 +1,14 @@
-//! Training and scoring, as whole commands on one thread. Reading is in each figure; `lru` shows
-//! what a run costs without a classifier.
+//! Benchmarks of training and scoring, each of which runs a whole command on one thread.
+//!
+//! Every figure includes the time to read the trace. The `lru` row shows what a run costs without a
+//! classifier.
 
 use std::process::Command;
 
 use divan::Bencher;
 use tempfile::TempDir;
 
-fn coopcache(folder: &TempDir, arguments: &str) {
+fn run_coopcache(folder: &TempDir, arguments: &str) {
     let output = Command::new(env!("CARGO_BIN_EXE_coopcache"))
         .args(arguments.split(' '))
         .current_dir(folder)
@@ -19,11 +21,11 @@ fn coopcache(folder: &TempDir, arguments: &str) {
     );
 }
 
-/// A folder with the trace `a.cct`, of ten requests an object.
-fn generated(requests: usize, flags: &str) -> TempDir {
+/// Generates the trace `a.cct` in a new folder, with ten times as many requests as objects.
+fn generate_trace(requests: usize, flags: &str) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     let size = format!("--requests {requests} --objects {}", requests / 10);
-    coopcache(
+    run_coopcache(
         &folder,
         &format!("trace generate {size} {flags} --out a.cct"),
     );
@@ -33,19 +35,19 @@ fn generated(requests: usize, flags: &str) -> TempDir {
 #[divan::bench(args = ["nb", "j48", "cart", "mars", "rf", "treenet"], sample_count = 3, sample_size = 1)]
 fn training(bencher: Bencher, learner: &str) {
     const ROWS: usize = 100_000;
-    let folder = generated(ROWS, "--zipf 0.8");
+    let folder = generate_trace(ROWS, "--zipf 0.8");
     let command = format!("learn train a.cct --classifier {learner} --jobs 1");
     bencher
         .counter(ROWS)
-        .bench_local(|| coopcache(&folder, &command));
+        .bench_local(|| run_coopcache(&folder, &command));
 }
 
 #[divan::bench(args = ["lru", "oracle-lru", "nb-lru", "j48-lru"], sample_count = 3, sample_size = 1)]
 fn scoring(bencher: Bencher, policy: &str) {
     const REQUESTS: usize = 10_000_000;
-    let folder = generated(REQUESTS, "--zipf 0.8 --plain --clients 0");
+    let folder = generate_trace(REQUESTS, "--zipf 0.8 --plain --clients 0");
     let command = format!("run --trace a.cct --policy {policy} --capacity 1GiB --jobs 1");
     bencher
         .counter(REQUESTS)
-        .bench_local(|| coopcache(&folder, &command));
+        .bench_local(|| run_coopcache(&folder, &command));
 }

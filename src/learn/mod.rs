@@ -1,7 +1,46 @@
-//! Features, labels, classifiers, feature selection and evaluation.
+//! Classifiers that predict whether an object will be requested again soon.
+//!
+//! A simulation calls [`predict()`], which trains a classifier on the warm-up and returns a score
+//! for every request. The `coopcache learn` commands use the same parts to study classifiers alone.
+//!
+//! A [`Feature`] is something known about a request when it arrives, and a
+//! [`Dataset`](dataset::Dataset) holds the features and labels of many requests. A [`Learner`] is
+//! a training algorithm. It turns a dataset into a [`TrainedModel`](trained::TrainedModel).
+//!
+//! # Layers
+//!
+//! A file imports only from the files that come before it in this table.
+//!
+//! | Layer | Files | Job |
+//! |---|---|---|
+//! | 1. Basics | `table`, `sampling`, `bounds`, `quality` | Labelled rows, seeded samples, range checks, and measures such as accuracy |
+//! | 2. Data | `features`, `files`, `dataset`, `weighted_sum`, `split` | Rows from a trace or a file, divided into training rows and test rows |
+//! | 3. Algorithms | `learners`, `search` | Fitting a model to a table, and searching the subsets of its columns |
+//! | 4. Configuration | `settings`, `registry` | The `[learn]` table of a scenario, and the list of learners |
+//! | 5. Training | `trained`, `select`, `model_file` | Trained models, feature selection, and saved models |
+//! | 6. Uses | `scoring`, `predict`, `evaluate` | Scoring a trace for a simulation, and comparing classifiers |
+//!
+//! # Adding a learner
+//!
+//! 1. Add a file to `learners/` with a `fit` function, and implement `Model` for its result.
+//! 2. Add one entry to the list in `registry.rs`.
+//! 3. If the learner has settings, give them a field in [`Settings`] and rows in
+//!    `docs/scenarios.md`.
+//!
+//! The learner is then available in every learned policy, in the `learn` commands and their help,
+//! in feature selection and in model files. The tests that loop over `Learner::ALL` cover it too.
+//!
+//! A classifier that is not a learner, such as one that another program supplies, needs only the
+//! two steps in `scoring.rs`: one gives the training rows, and the other scores the trace in
+//! batches with any function.
+//!
+//! # Adding a feature
+//!
+//! Add a variant to [`Feature`] in `features/feature.rs`, and compute its value in
+//! `features/extractor.rs`. The value must depend only on the request and on earlier requests.
 
+mod bounds;
 pub(crate) mod dataset;
-mod entropy;
 pub(crate) mod evaluate;
 mod features;
 pub(crate) mod files;
@@ -9,6 +48,10 @@ mod learners;
 pub(crate) mod model_file;
 mod predict;
 mod quality;
+mod registry;
+pub(crate) mod sampling;
+mod scoring;
+pub(crate) mod search;
 pub(crate) mod select;
 mod settings;
 pub(crate) mod split;
@@ -17,76 +60,10 @@ pub(crate) mod table;
 #[cfg(test)]
 mod tests;
 pub(crate) mod trained;
-mod tree;
-
-use std::str::FromStr;
+pub(crate) mod weighted_sum;
 
 pub(crate) use features::Feature;
-pub(crate) use learners::Learner;
+pub(crate) use learners::ClassWeight;
 pub(crate) use predict::{ClassifierReport, Prediction, check, predict};
-pub(crate) use settings::{ClassWeight, Settings};
-
-use crate::base::names::{normalize, unknown};
-use crate::{Error, Result};
-
-/// A simulation trains on no fewer rows.
-const MIN_ROWS: usize = 20;
-
-/// What can score the requests of a simulation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Classifier {
-    Learned(Learner),
-    /// The true label, read from the future.
-    Oracle,
-}
-
-impl Classifier {
-    fn all() -> impl Iterator<Item = Self> {
-        Learner::ALL
-            .iter()
-            .copied()
-            .map(Self::Learned)
-            .chain([Self::Oracle])
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Learned(learner) => learner.name(),
-            Self::Oracle => "oracle",
-        }
-    }
-}
-
-impl FromStr for Classifier {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text.parse() {
-            Ok(learner) => Ok(Self::Learned(learner)),
-            Err(_) if normalize(text) == Self::Oracle.name() => Ok(Self::Oracle),
-            Err(_) => Err(unknown("classifier", text, Self::all().map(Self::name))),
-        }
-    }
-}
-
-/// Every name and alias of a classifier, with its canonical name.
-pub(crate) fn classifier_names() -> Vec<(&'static str, &'static str)> {
-    let aliases = Learner::ALIASES
-        .iter()
-        .map(|(alias, learner)| (*alias, learner.name()));
-    Classifier::all()
-        .map(|c| (c.name(), c.name()))
-        .chain(aliases)
-        .collect()
-}
-
-/// Each classifier's name and summary.
-pub(crate) fn classifiers() -> impl Iterator<Item = (&'static str, &'static str)> {
-    Classifier::all().map(|classifier| {
-        let summary = match classifier {
-            Classifier::Learned(learner) => learner.summary(),
-            Classifier::Oracle => "The true label: an offline reference that reads the future",
-        };
-        (classifier.name(), summary)
-    })
-}
+pub(crate) use registry::{Learner, classifier_names, classifiers};
+pub(crate) use settings::Settings;

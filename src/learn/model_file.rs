@@ -1,4 +1,4 @@
-//! A trained classifier in a file, and whether it suits a trace.
+//! Saving and loading a trained model, and checking whether a saved model suits a trace.
 
 use std::path::{Path, PathBuf};
 
@@ -7,30 +7,34 @@ use serde::{Deserialize, Serialize};
 use super::dataset::Dataset;
 use super::features::{Feature, REVISIT};
 use super::files::{read_text, write_file};
-use super::trained::Trained;
-use super::{Learner, Settings};
+use super::registry::Learner;
+use super::search::SearchMethod;
+use super::settings::Settings;
+use super::trained::TrainedModel;
+use crate::base::version;
 use crate::trace::Trace;
 use crate::{Error, Result, Span, Time};
 
 const FORMAT: &str = "coopcache model";
-const VERSION: u64 = 1;
-const REMEDY: &str = "write a model with `coopcache learn train`";
+const FORMAT_VERSION: u32 = 1;
 
+/// The contents of a model file, which is JSON.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ModelFile {
     format: String,
-    format_version: u64,
-    /// The window of the labels; unknown for a model that was trained on a table.
+    format_version: u32,
+    /// The window of the labels. It is unknown if the model was trained on a table.
     pub(crate) window: Option<Span>,
-    /// The first and last moment that the training rows and their labels saw, in microseconds.
+    /// The first and the last time that the training rows and their labels depend on, in
+    /// microseconds. It is unknown if the model was trained on a table.
     period: Option<[u64; 2]>,
-    pub(crate) model: Trained,
+    pub(crate) model: TrainedModel,
 }
 
-/// What every version starts with.
+/// The keys that a model file of any version has.
 #[derive(Deserialize)]
-struct Header {
+struct ModelFileHeader {
     format: Option<String>,
     format_version: Option<u64>,
 }
@@ -39,16 +43,23 @@ fn microseconds(time: Time) -> u64 {
     time.0 / 1000
 }
 
+fn invalid_file(cause: impl Into<String>) -> Error {
+    Error::input(cause.into()).remedy("write a model with `coopcache learn train`")
+}
+
 impl ModelFile {
-    pub(crate) fn new(model: Trained, data: &Dataset) -> Self {
-        let clock = data.clock.as_ref();
-        let period = clock
-            .and_then(|clock| Some([*clock.times.first()?, *clock.times.last()? + clock.window]));
+    /// The file for a model that was trained on `data`.
+    pub(crate) fn new(model: TrainedModel, data: &Dataset) -> Self {
+        let row_times = data.row_times.as_ref();
+        let period = row_times.and_then(|rows| {
+            let (first, last) = (*rows.times.first()?, *rows.times.last()?);
+            Some([first, last + rows.window].map(microseconds))
+        });
         Self {
             format: FORMAT.to_owned(),
-            format_version: VERSION,
-            window: clock.map(|clock| clock.window),
-            period: period.map(|ends| ends.map(microseconds)),
+            format_version: FORMAT_VERSION,
+            window: row_times.map(|rows| rows.window),
+            period,
             model,
         }
     }
@@ -61,70 +72,65 @@ impl ModelFile {
     }
 
     pub(crate) fn load(path: &Path) -> Result<Self> {
-        let mut guesses = Vec::new();
-        let text = read_text(path, &mut guesses)?;
-        if !guesses.is_empty() {
-            return Err(Error::input("is not a model file: it is not UTF-8 text")
-                .at(path.display())
-                .remedy(REMEDY));
+        let mut encoding_notices = Vec::new();
+        let text = read_text(path, &mut encoding_notices)?;
+        if !encoding_notices.is_empty() {
+            let error = invalid_file("is not a model file: it is not UTF-8 text");
+            return Err(error.at(path.display()));
         }
         Self::parse(&text).map_err(|error| error.at(path.display()))
     }
 
     fn parse(text: &str) -> Result<Self> {
-        let refusal = |cause: String| Error::input(cause).remedy(REMEDY);
-        let header: Header = serde_json::from_str(text)
-            .map_err(|error| refusal(format!("is not a whole model file: {error}")))?;
+        let header: ModelFileHeader = serde_json::from_str(text)
+            .map_err(|error| invalid_file(format!("is not a whole model file: {error}")))?;
         match (header.format.as_deref(), header.format_version) {
-            (Some(FORMAT), Some(VERSION)) => {}
-            (Some(FORMAT), Some(version)) if version > VERSION => {
-                return Err(Error::input(format!("is a model file of version {version}, and this coopcache reads up to version {VERSION}"))
-                    .remedy("upgrade coopcache, or train the model again"));
-            }
-            _ => return Err(refusal("is not a model file".to_owned())),
+            (Some(FORMAT), Some(found)) => version::check(found, FORMAT_VERSION)?,
+            _ => return Err(invalid_file("is not a model file")),
         }
         let file: Self = serde_json::from_str(text)
-            .map_err(|error| refusal(format!("the model is damaged: {error}")))?;
-        if !file.model.is_whole() {
-            return Err(refusal(
-                "the model is damaged: its parts do not fit together".to_owned(),
+            .map_err(|error| invalid_file(format!("the model is damaged: {error}")))?;
+        if !file.model.is_consistent() {
+            return Err(invalid_file(
+                "the model is damaged: its parts do not fit together",
             ));
         }
         Ok(file)
     }
 
-    /// The one among `paths` that holds a model of this learner.
-    pub(super) fn of_learner(paths: &[PathBuf], learner: Learner) -> Result<Option<(Self, &Path)>> {
+    /// Loads the file among `paths` that holds a model of `learner`, if there is one.
+    pub(super) fn find(paths: &[PathBuf], learner: Learner) -> Result<Option<(Self, &Path)>> {
         let mut found: Option<(Self, &Path)> = None;
         for path in paths {
             let file = Self::load(path)?;
             if file.model.learner != learner {
                 continue;
             }
-            if let Some((_, other)) = found.replace((file, path)) {
+            if let Some((_, earlier_path)) = found.replace((file, path)) {
                 return Err(Error::input(format!(
                     "{} and {} both hold a `{learner}` model",
-                    other.display(),
+                    earlier_path.display(),
                     path.display()
                 ))
                 .key("learn.model")
-                .remedy("list one file a classifier"));
+                .remedy("list only one file for each classifier"));
             }
         }
         Ok(found)
     }
 
-    /// The model's columns as features of requests, if that is what they are.
-    pub(crate) fn own_features(&self) -> Result<Vec<Feature>> {
+    /// The model's columns as features of requests. Fails if the model was trained on other
+    /// columns, or predicts something other than a revisit.
+    pub(crate) fn features(&self) -> Result<Vec<Feature>> {
         let schema = &self.model.schema;
-        let misfit = |cause: String| {
+        let mismatch = |cause: String| {
             Error::input(format!(
                 "the model does not fit the features of a trace: {cause}"
             ))
             .remedy("train it on a trace, or on a table that `coopcache learn dataset` wrote")
         };
         if schema.label != REVISIT || schema.classes[1] != "1" {
-            return Err(misfit(format!(
+            return Err(mismatch(format!(
                 "it predicts {} = {}, not {REVISIT} = 1",
                 schema.label, schema.classes[1]
             )));
@@ -133,76 +139,81 @@ impl ModelFile {
             let name = &attribute.name;
             match Feature::ALL.iter().find(|feature| feature.name() == name) {
                 Some(feature) if feature.attribute() == *attribute => Ok(*feature),
-                Some(_) => Err(misfit(format!(
+                Some(_) => Err(mismatch(format!(
                     "its column `{name}` has other values than the feature of that name"
                 ))),
-                None => Err(misfit(format!("its column `{name}` is no feature"))),
+                None => Err(mismatch(format!("its column `{name}` is not a feature"))),
             }
         });
         features.collect()
     }
 
-    /// The model's features, if the trace and the settings give them as they were in training.
-    pub(crate) fn features(&self, trace: &Trace, settings: &Settings) -> Result<Vec<Feature>> {
-        let features = self.own_features()?;
-        let misfit = |cause: String, remedy: String| {
-            Err(
-                Error::input(format!("the model does not fit the features: {cause}"))
-                    .remedy(remedy),
-            )
-        };
-        if let Some(window) = self.window.filter(|window| *window != settings.window) {
-            return misfit(
-                format!("its window is {window}, not {}", settings.window),
-                format!(
-                    "set learn.window = \"{window}\", or train it with --window {}",
-                    settings.window
-                ),
-            );
+    /// The model's features. Fails unless `trace` and `settings` provide them as in training.
+    pub(crate) fn features_for(&self, trace: &Trace, settings: &Settings) -> Result<Vec<Feature>> {
+        let features = self.features()?;
+        let mismatch =
+            |cause: String| Error::input(format!("the model does not fit the features: {cause}"));
+        let wanted_window = settings.window;
+        if let Some(window) = self.window.filter(|window| *window != wanted_window) {
+            let cause = format!("its window is {window}, not {wanted_window}");
+            return Err(mismatch(cause).remedy(format!(
+                "set learn.window = \"{window}\", or train it with --window {wanted_window}"
+            )));
         }
         for feature in &features {
-            if let Some(lack) = feature.lack(trace) {
-                return misfit(
-                    format!("it needs `{feature}`, and the trace has no {lack}"),
-                    format!("train it with --features that leave out {feature}"),
-                );
+            if let Some(data) = feature.missing_data(trace) {
+                let cause = format!("it needs `{feature}`, and the trace has no {data}");
+                let remedy = format!("train it with --features that leave out {feature}");
+                return Err(mismatch(cause).remedy(remedy));
             }
             if !settings.features.contains(feature) {
-                return misfit(
-                    format!("it needs `{feature}`, which learn.features leaves out"),
-                    format!("set learn.features = {:?}", self.model.schema.names()),
-                );
+                let cause = format!("it needs `{feature}`, which learn.features leaves out");
+                let remedy = format!("set learn.features = {:?}", self.model.schema.names());
+                return Err(mismatch(cause).remedy(remedy));
             }
         }
         Ok(features)
     }
 
-    /// What a user should know before trusting its scores for the requests from `start` on.
-    pub(crate) fn cautions(&self, trace: &Trace, settings: &Settings, start: usize) -> Vec<String> {
+    /// The notices to show before the model scores the requests of `trace` from position `start`.
+    pub(crate) fn notices(&self, trace: &Trace, settings: &Settings, start: usize) -> Vec<String> {
         let (learner, threshold) = (self.model.learner, self.model.threshold);
-        let mut cautions = Vec::new();
-        let times = &trace.times()[start..];
-        match (self.period, times.first().zip(times.last())) {
-            (None, _) => cautions.push(format!(
-                "the `{learner}` model was trained on a table, so nothing shows whether its window was {} or its rows were other requests than these",
+        let mut notices = Vec::new();
+        if self.period.is_none() {
+            notices.push(format!(
+                "the `{learner}` model was trained on a table, so nothing shows whether its window \
+                 was {} or its rows were other requests than these",
                 settings.window
-            )),
-            (Some([from, until]), Some((first, last))) if from <= microseconds(*last) && microseconds(*first) < until => cautions.push(format!(
-                "the `{learner}` model was trained on a period that overlaps the counted requests: if the traffic is the same, it has seen their future, and its results flatter it"
-            )),
-            _ => {}
+            ));
+        }
+        if self.training_overlaps(&trace.times()[start..]) {
+            notices.push(format!(
+                "the `{learner}` model was trained on a period that overlaps the counted requests: \
+                 if the traffic is the same, it has seen their future, and its results flatter it"
+            ));
         }
         if threshold != settings.threshold {
-            cautions.push(format!(
-                "the `{learner}` model was saved with a threshold of {threshold}, but {} applies (learn.threshold, --threshold)",
+            notices.push(format!(
+                "the `{learner}` model was saved with a threshold of {threshold}, but {} applies \
+                 (learn.threshold, --threshold)",
                 settings.threshold
             ));
         }
-        if settings.select.search != super::select::Search::None {
-            cautions.push(format!(
+        if settings.select.search != SearchMethod::None {
+            notices.push(format!(
                 "the `{learner}` model is loaded as it is: no features are selected for it"
             ));
         }
-        cautions
+        notices
+    }
+
+    /// Whether the training period is known to overlap the period of the requests at `times`.
+    fn training_overlaps(&self, times: &[Time]) -> bool {
+        match (self.period, times.first(), times.last()) {
+            (Some([from, until]), Some(first), Some(last)) => {
+                from <= microseconds(*last) && microseconds(*first) < until
+            }
+            _ => false,
+        }
     }
 }

@@ -1,55 +1,61 @@
-//! Scoring every request of a trace for a simulation: train on the warm-up, then stream the rest.
+//! What a simulation calls: scores for the requests of a trace, and a report on the classifier.
 
 use std::time::Instant;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::dataset::{Clock, Dataset};
-use super::features::{Feature, History, available, settled};
+use super::dataset::Dataset;
+use super::features::{Feature, FeatureExtractor, available_features, labelled_count};
 use super::model_file::ModelFile;
-use super::quality::{Confusion, Quality};
-use super::select::{Search, Selection, select};
-use super::split::{sample, sampling_notice};
-use super::table::{Block, Schema, Table};
-use super::trained::{Importance, Trained};
-use super::{Classifier, MIN_ROWS, Settings};
+use super::quality::Quality;
+use super::registry::{Classifier, Learner};
+use super::sampling::{sample_rows, sampling_notice};
+use super::scoring::{count_training_rows, read_training_rows, score_requests, score_with_labels};
+use super::search::{SearchMethod, Selection};
+use super::select::select_and_train;
+use super::settings::Settings;
+use super::table::{Schema, Table};
+use super::trained::{Importance, TrainedModel};
+use crate::Result;
 use crate::base::ids::PeerId;
 use crate::base::score::Score;
-use crate::base::text::counted;
 use crate::trace::Trace;
-use crate::{Error, Result, Span};
 
+/// The result of applying a classifier to a trace.
 pub(crate) struct Prediction {
-    /// One a request; class 0 in the warm-up.
+    /// The score of each request. Every request of the warm-up has class 0.
     pub(crate) scores: Vec<Score>,
     pub(crate) report: ClassifierReport,
 }
 
-/// A classifier, and how it did on the counted requests.
+/// A description of a classifier, and its quality on the requests after the warm-up.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ClassifierReport {
     pub(crate) name: String,
-    /// Whether it reads the future, as `oracle` does.
+    /// Whether the classifier reads the future, as `oracle` does.
     pub(crate) offline: bool,
     pub(crate) features: Vec<String>,
-    /// The search that chose `features`, if there was one.
+    /// The feature selection that chose `features`, if there was one.
     pub(crate) selection: Option<Selection>,
-    /// Whether the model came from a file instead of the warm-up.
+    /// Whether the model was loaded from a file instead of being trained on the warm-up.
     pub(crate) loaded: bool,
     pub(crate) training_rows: u64,
-    /// Counted requests whose window is open when the trace ends. `quality` leaves them out.
+    /// The number of requests after the warm-up whose window is still open when the trace ends.
+    /// They have no label, so `quality` leaves them out.
     pub(crate) unlabelled_rows: u64,
     #[serde(flatten)]
     pub(crate) quality: Quality,
+    /// The number of leaves, if the model is a single tree.
     pub(crate) leaves: Option<u64>,
     pub(crate) out_of_bag_error: Option<f64>,
     pub(crate) importance: Vec<Importance>,
-    /// What only training could show, such as a warm-up with one class.
+    /// Notices that cannot be known before training, such as that the warm-up has only one class.
     pub(crate) notices: Vec<String>,
 }
 
-/// Finds whatever would stop [`predict`], and returns notices.
+/// Checks, without training, for anything that would make [`predict`] fail. Returns the notices
+/// that can be known in advance.
+// RENAME-LATER: check_classifier
 pub(crate) fn check(
     trace: &Trace,
     settings: &Settings,
@@ -60,58 +66,46 @@ pub(crate) fn check(
     let Classifier::Learned(learner) = classifier.parse()? else {
         return Ok(Vec::new());
     };
-    let mut notices = Vec::new();
-    if let Some((file, path)) = ModelFile::of_learner(&settings.model, learner)? {
-        file.features(trace, settings)
+    if let Some((file, path)) = ModelFile::find(&settings.model, learner)? {
+        file.features_for(trace, settings)
             .map_err(|error| error.at(path.display()))?;
-        return Ok(file.cautions(trace, settings, warmup));
+        return Ok(file.notices(trace, settings, warmup));
     }
+    let mut notices = Vec::new();
     if !settings.model.is_empty() {
         notices.push(format!(
             "learn.model has no `{learner}` model, so one is trained on the warm-up"
         ));
     }
-    available(trace, &settings.features, &mut notices)?;
-    let rows = training_rows(trace, settings.window, warmup)?;
+    available_features(trace, &settings.features, &mut notices)?;
+    let rows = count_training_rows(trace, settings.window, warmup)?;
     notices.extend(sampling_notice(rows, settings.max_rows));
-    if settings.select.search != Search::None {
-        // Whether the rows can be divided depends on their number and times alone.
-        let positions = sample(rows, settings.max_rows, 0);
+    if settings.select.search != SearchMethod::None {
+        let positions = sample_rows(rows, settings.max_rows, 0);
         notices.extend(settings.select.sampling_notice(positions.len()));
-        let outline = Dataset {
-            table: Table {
-                schema: Schema::binary(Vec::new(), ""),
-                columns: Vec::new(),
-                labels: vec![false; positions.len()],
-            },
-            clock: Some(Clock::of(trace, &positions, settings.window)),
-            unlabelled_rows: 0,
-        };
-        settings.select.prepare(&outline, 0)?;
+        check_selection_folds(trace, &positions, settings)?;
     }
     Ok(notices)
 }
 
-fn training_rows(trace: &Trace, window: Span, warmup: usize) -> Result<usize> {
-    let rows = settled(&trace.times()[..warmup], window);
-    if rows >= MIN_ROWS {
-        return Ok(rows);
-    }
-    let times = &trace.times()[..warmup];
-    let length = times
-        .last()
-        .map_or(0.0, |last| (*last - times[0]).as_secs_f64());
-    Err(Error::input(format!(
-        "the warm-up is too short to train on: it has {} over {length:.0} s, the {window} window \
-         of {rows} of them closes inside it, and training needs {MIN_ROWS}",
-        counted(warmup as u64, "request"),
-    ))
-    .key("warmup")
-    .remedy("lengthen the warm-up or the trace, shorten learn.window, or load a learn.model"))
+/// Checks that feature selection can divide the requests at `positions` into folds. That depends
+/// only on their number and their times, so the check computes no features or labels.
+fn check_selection_folds(trace: &Trace, positions: &[u32], settings: &Settings) -> Result<()> {
+    let blank_table = Table {
+        schema: Schema::binary(Vec::new(), ""),
+        columns: Vec::new(),
+        labels: vec![false; positions.len()],
+    };
+    let data = Dataset::of_requests(blank_table, trace, positions, settings.window);
+    let sample = data.sample(settings.select.max_rows, 0);
+    settings.select.divide(&sample, 0).map(drop)
 }
 
-/// Scores every request. With `peers`, which gives each request's peer, features and labels are
-/// those of that peer's own requests; one model serves all peers.
+/// Scores every request of `trace` with the named classifier. A learner is trained on the first
+/// `warmup` requests, unless `settings.model` has a model file for it.
+///
+/// If `peers` gives the peer of each request, features and labels come from that peer's own
+/// requests. One model serves all peers in either case.
 pub(crate) fn predict(
     trace: &Trace,
     settings: &Settings,
@@ -122,154 +116,103 @@ pub(crate) fn predict(
 ) -> Result<Prediction> {
     let start = Instant::now();
     let classifier: Classifier = classifier.parse()?;
+    let name = classifier.name();
     let mut report = ClassifierReport {
-        name: classifier.name().to_owned(),
+        name: name.to_owned(),
+        offline: classifier == Classifier::Oracle,
         ..ClassifierReport::default()
     };
-    let mut scores = vec![Score::default(); trace.len()];
-    let history = match classifier {
+    let (scores, extractor) = match classifier {
         Classifier::Oracle => {
-            let mut history = History::new(trace, settings.window, &[], peers);
-            while history.advance(trace.len()).is_some() {}
-            for (position, score) in scores.iter_mut().enumerate().skip(warmup) {
-                let label = history.label(position);
-                *score = Score::new(label, label.into());
-            }
-            report.offline = true;
-            history
+            let mut extractor = FeatureExtractor::new(trace, settings.window, &[], peers);
+            (score_with_labels(&mut extractor, warmup), extractor)
         }
         Classifier::Learned(learner) => {
-            let (trained, mut history) = match ModelFile::of_learner(&settings.model, learner)? {
-                Some((file, _)) => {
-                    let features = file.features(trace, settings)?;
-                    report.loaded = true;
-                    report.notices.extend(peers.map(|_| {
-                        format!("the `{learner}` model was trained on a whole trace, but here each peer knows only its own requests, whose frequencies are lower")
-                    }));
-                    (
-                        file.model,
-                        History::new(trace, settings.window, &features, peers),
-                    )
-                }
-                None => {
-                    let features = available(trace, &settings.features, &mut Vec::new())?;
-                    let mut history = History::new(trace, settings.window, &features, peers);
-                    let positions = sample(
-                        training_rows(trace, settings.window, warmup)?,
-                        settings.max_rows,
-                        seed,
-                    );
-                    let data = Dataset {
-                        table: history.table(&features, &positions, warmup),
-                        clock: Some(Clock::of(trace, &positions, settings.window)),
-                        unlabelled_rows: 0,
-                    };
-                    report.notices.extend(data.table.one_class_notice());
-                    let selection = select(&data, learner, settings, seed)?;
-                    (
-                        Trained::after(selection, learner, &data.table, settings, seed),
-                        history,
-                    )
-                }
-            };
-            tracing::debug!("{learner}: trained after {:.3?}", start.elapsed());
-            report.describe(&trained);
-            let features: Vec<Feature> = report
-                .features
-                .iter()
-                .map(|name| name.parse())
+            let (trained, mut extractor) =
+                load_or_train(trace, settings, learner, peers, warmup, seed, &mut report)?;
+            tracing::debug!("{name}: trained after {:.3?}", start.elapsed());
+            report.record_model(&trained);
+            let features: Vec<Feature> = (report.features.iter())
+                .map(|feature| feature.parse())
                 .collect::<Result<_>>()?;
-            score_rest(
-                &mut history,
-                &trained,
+            let model = trained.model();
+            let scores = score_requests(
+                &mut extractor,
                 &features,
-                &mut scores,
                 settings.threshold,
                 warmup,
+                |batch, probabilities| model.predict(batch, probabilities),
             );
-            history
+            (scores, extractor)
         }
     };
-    let labelled = warmup..settled(trace.times(), settings.window).max(warmup);
+    let labelled = warmup..labelled_count(trace.times(), settings.window).max(warmup);
     report.unlabelled_rows = (trace.len() - labelled.end) as u64;
-    report.quality = Quality::of_scores(labelled.map(|at| (scores[at], history.label(at))));
-    let Confusion {
-        true_positives,
-        false_positives,
-        ..
-    } = report.quality.confusion;
-    if true_positives + false_positives == 0 && report.quality.test_rows > 0 && !report.offline {
-        report.notices.push(format!(
-            "`{}` predicts no revisit at all; a lower learn.threshold or learn.class_weight = \"balanced\" would change that",
-            report.name
-        ));
-    }
-    tracing::debug!(
-        "{}: all requests scored after {:.3?}",
-        report.name,
-        start.elapsed()
-    );
+    let test_rows = labelled.map(|position| (scores[position], extractor.label(position)));
+    report.record_quality(Quality::of_scores(test_rows));
+    tracing::debug!("{name}: all requests scored after {:.3?}", start.elapsed());
     Ok(Prediction { scores, report })
 }
 
-impl ClassifierReport {
-    fn describe(&mut self, trained: &Trained) {
-        self.features = trained.schema.names();
-        self.selection = trained.selection.clone();
-        self.notices.extend(self.selection.as_ref().map(
-            |Selection {
-                 search, features, ..
-             }| {
-                format!(
-                    "the `{search}` search chose for `{}`: {}",
-                    self.name,
-                    features.join(", ")
-                )
-            },
-        ));
-        self.training_rows = trained.training_rows;
-        self.leaves = trained.leaves();
-        self.out_of_bag_error = trained.out_of_bag_error();
-        self.importance = trained.importance();
+/// Loads the model file of `learner`, or else trains it on the warm-up. Returns the model and an
+/// extractor for its features.
+fn load_or_train<'a>(
+    trace: &'a Trace,
+    settings: &Settings,
+    learner: Learner,
+    peers: Option<&[PeerId]>,
+    warmup: usize,
+    seed: u64,
+    report: &mut ClassifierReport,
+) -> Result<(TrainedModel, FeatureExtractor<'a>)> {
+    if let Some((file, _)) = ModelFile::find(&settings.model, learner)? {
+        let features = file.features_for(trace, settings)?;
+        report.loaded = true;
+        if peers.is_some() {
+            report.notices.push(format!(
+                "the `{learner}` model was trained on a whole trace, but here each peer knows only \
+                 its own requests, whose frequencies are lower"
+            ));
+        }
+        let extractor = FeatureExtractor::new(trace, settings.window, &features, peers);
+        return Ok((file.model, extractor));
     }
+    // The check before the run has already given the notices about unavailable features.
+    let features = available_features(trace, &settings.features, &mut Vec::new())?;
+    let mut extractor = FeatureExtractor::new(trace, settings.window, &features, peers);
+    let data = read_training_rows(&mut extractor, &features, settings, warmup, seed)?;
+    report.notices.extend(data.table.one_class_notice());
+    Ok((select_and_train(&data, learner, settings, seed)?, extractor))
 }
 
-/// Scores the requests from `warmup` on. Features come in order; the model's work is shared out,
-/// a few blocks at a time.
-fn score_rest(
-    history: &mut History,
-    trained: &Trained,
-    features: &[Feature],
-    scores: &mut [Score],
-    threshold: f64,
-    warmup: usize,
-) {
-    let end = scores.len();
-    let model = trained.fit.fitted.model();
-    let mut blocks = vec![vec![Vec::new(); features.len()]; 4 * rayon::current_num_threads()];
-    while history.advance(warmup).is_some() {}
-    for scores in scores[warmup..].chunks_mut(blocks.len() * Block::ROWS) {
-        for columns in &mut blocks {
-            let Some(block) = history.advance(end) else {
-                break;
-            };
-            for (column, feature) in columns.iter_mut().zip(features) {
-                column.clear();
-                history.extend(column, *feature, 0..block.len());
-            }
+impl ClassifierReport {
+    fn record_model(&mut self, trained: &TrainedModel) {
+        self.features = trained.schema.names();
+        self.selection = trained.selection.clone();
+        self.training_rows = trained.training_rows;
+        self.leaves = trained.model().leaves();
+        self.out_of_bag_error = trained.out_of_bag_error();
+        self.importance = trained.importance();
+        if let Some(selection) = &trained.selection {
+            self.notices.push(format!(
+                "the `{}` search chose for `{}`: {}",
+                selection.search,
+                self.name,
+                selection.features.join(", ")
+            ));
         }
-        scores
-            .par_chunks_mut(Block::ROWS)
-            .zip(&blocks)
-            .for_each(|(scores, columns)| {
-                let mut probabilities = vec![0.0; scores.len()];
-                model.predict(
-                    &Block::new(columns.iter().map(Vec::as_slice)),
-                    &mut probabilities,
-                );
-                for (score, probability) in scores.iter_mut().zip(probabilities) {
-                    *score = Score::new(probability > threshold, probability);
-                }
-            });
+    }
+
+    fn record_quality(&mut self, quality: Quality) {
+        let predicted_revisits =
+            quality.confusion.true_positives + quality.confusion.false_positives;
+        if predicted_revisits == 0 && quality.test_rows > 0 && !self.offline {
+            self.notices.push(format!(
+                "`{}` predicts no revisit at all; a lower learn.threshold or \
+                 learn.class_weight = \"balanced\" would change that",
+                self.name
+            ));
+        }
+        self.quality = quality;
     }
 }

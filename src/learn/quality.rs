@@ -1,118 +1,157 @@
-//! How well predictions match labels.
+//! Measures of how well predictions match labels: the confusion matrix, its rates and the ROC curve.
+
+use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
 use crate::base::score::Score;
 
-/// Rows by label and predicted class.
+/// The number of rows with each combination of label and predicted class.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Confusion {
+pub(crate) struct ConfusionMatrix {
     pub(crate) true_positives: u64,
     pub(crate) false_negatives: u64,
     pub(crate) false_positives: u64,
     pub(crate) true_negatives: u64,
 }
 
-/// The measures of a classifier on some rows, from 0 to 1. One that would divide by zero is absent.
+/// The measures of a classifier on some test rows. Each rate is between 0 and 1, and is `None` if
+/// its denominator is zero.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Quality {
     pub(crate) test_rows: u64,
     pub(crate) accuracy: Option<f64>,
+    /// The true positive rate, or recall.
     pub(crate) tpr: Option<f64>,
+    /// The true negative rate, or specificity.
     pub(crate) tnr: Option<f64>,
     pub(crate) precision: Option<f64>,
+    /// The area under the ROC curve.
     pub(crate) auc: Option<f64>,
-    /// The accuracy of always naming the class that is commoner in these rows.
+    /// The accuracy of always predicting the class that is more common in the test rows.
     pub(crate) majority_baseline: Option<f64>,
-    pub(crate) confusion: Confusion,
-    /// At most 101 points of the ROC curve, as false and true positive rate.
+    pub(crate) confusion: ConfusionMatrix,
+    /// At most 101 points of the ROC curve, each a false positive rate and a true positive rate.
     pub(crate) roc: Vec<[f64; 2]>,
 }
 
-/// The negative and positive rows that share a probability.
-type Level = [u64; 2];
+/// How many rows of a group have each label.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct LabelCounts {
+    negatives: u64,
+    positives: u64,
+}
+
+impl AddAssign for LabelCounts {
+    fn add_assign(&mut self, other: Self) {
+        self.negatives += other.negatives;
+        self.positives += other.positives;
+    }
+}
 
 impl Quality {
-    /// For rows of `(probability, label)`, class 1 being a probability above `threshold`.
+    /// Measures rows of `(probability, label)`. A probability above `threshold` predicts class 1.
     pub(super) fn of_probabilities(
         rows: impl Iterator<Item = (f64, bool)>,
         threshold: f64,
     ) -> Self {
         let mut rows: Vec<_> = rows.collect();
         rows.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let mut classes = [[0; 2]; 2];
-        let level = |run: &[(f64, bool)]| {
-            let positives = run.iter().filter(|(_, label)| *label).count() as u64;
-            let level = [run.len() as u64 - positives, positives];
-            let class = &mut classes[usize::from(run[0].0 > threshold)];
-            *class = [class[0] + level[0], class[1] + level[1]];
-            level
-        };
-        let levels: Vec<Level> = rows.chunk_by(|a, b| a.0 == b.0).map(level).collect();
-        Self::new(classes, &levels)
-    }
-
-    /// The same from a histogram, which a score's few bits allow.
-    pub(super) fn of_scores(rows: impl Iterator<Item = (Score, bool)>) -> Self {
-        const STEPS: usize = 1 << 15;
-        let mut counts = vec![[[0_u32; 2]; 2]; STEPS + 1];
-        for (score, label) in rows {
-            let step = (score.probability() * STEPS as f64) as u32;
-            counts[step as usize][usize::from(score.class())][usize::from(label)] += 1;
+        let mut by_class = [LabelCounts::default(); 2];
+        let mut by_probability = Vec::new();
+        for tied in rows.chunk_by(|a, b| a.0 == b.0) {
+            let positives = tied.iter().filter(|(_, label)| *label).count() as u64;
+            let counts = LabelCounts {
+                negatives: tied.len() as u64 - positives,
+                positives,
+            };
+            let (probability, _) = tied[0];
+            by_class[usize::from(probability > threshold)] += counts;
+            by_probability.push(counts);
         }
-        let sum =
-            |class: usize, label: usize| counts.iter().map(|c| u64::from(c[class][label])).sum();
-        let level = |c: &[[u32; 2]; 2]| [0, 1].map(|label| u64::from(c[0][label] + c[1][label]));
-        let levels: Vec<Level> = counts.iter().rev().map(level).collect();
-        Self::new([0, 1].map(|class| [sum(class, 0), sum(class, 1)]), &levels)
+        Self::new(by_class, &by_probability)
     }
 
-    /// From the rows of each predicted class, and of each probability from the highest down.
-    fn new(classes: [Level; 2], levels: &[Level]) -> Self {
-        let [
-            [true_negatives, false_negatives],
-            [false_positives, true_positives],
-        ] = classes;
+    /// Measures rows of `(score, label)`. A score holds its probability in 15 bits, so a histogram
+    /// takes the place of sorting.
+    pub(super) fn of_scores(rows: impl Iterator<Item = (Score, bool)>) -> Self {
+        const BINS: usize = 1 << 15;
+        let mut histogram = vec![[[0_u32; 2]; 2]; BINS + 1];
+        for (score, label) in rows {
+            let bin = (score.probability() * BINS as f64) as u32;
+            histogram[bin as usize][usize::from(score.class())][usize::from(label)] += 1;
+        }
+        let mut by_class = [LabelCounts::default(); 2];
+        let mut by_probability = vec![LabelCounts::default(); histogram.len()];
+        for (bin, bin_counts) in histogram.into_iter().rev().zip(&mut by_probability) {
+            for (class, [negatives, positives]) in bin.into_iter().enumerate() {
+                let counts = LabelCounts {
+                    negatives: negatives.into(),
+                    positives: positives.into(),
+                };
+                by_class[class] += counts;
+                *bin_counts += counts;
+            }
+        }
+        Self::new(by_class, &by_probability)
+    }
+
+    /// `by_class` groups the rows by predicted class. `by_probability` groups the same rows by
+    /// probability, from the highest down.
+    fn new(by_class: [LabelCounts; 2], by_probability: &[LabelCounts]) -> Self {
+        let (true_negatives, false_negatives) = (by_class[0].negatives, by_class[0].positives);
+        let (false_positives, true_positives) = (by_class[1].negatives, by_class[1].positives);
         let negatives = true_negatives + false_positives;
         let positives = true_positives + false_negatives;
-        let share = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
-        let curve = (negatives > 0 && positives > 0).then(|| curve(levels, [negatives, positives]));
+        let test_rows = negatives + positives;
+        let rate = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
+        let total = LabelCounts {
+            negatives,
+            positives,
+        };
+        let (auc, roc) = (negatives > 0 && positives > 0)
+            .then(|| roc_curve(by_probability, total))
+            .unzip();
         Self {
-            test_rows: negatives + positives,
-            accuracy: share(true_positives + true_negatives, negatives + positives),
-            tpr: share(true_positives, positives),
-            tnr: share(true_negatives, negatives),
-            precision: share(true_positives, true_positives + false_positives),
-            auc: curve.as_ref().map(|(area, _)| *area),
-            majority_baseline: share(negatives.max(positives), negatives + positives),
-            confusion: Confusion {
+            test_rows,
+            accuracy: rate(true_positives + true_negatives, test_rows),
+            tpr: rate(true_positives, positives),
+            tnr: rate(true_negatives, negatives),
+            precision: rate(true_positives, true_positives + false_positives),
+            auc,
+            majority_baseline: rate(negatives.max(positives), test_rows),
+            confusion: ConfusionMatrix {
                 true_positives,
                 false_negatives,
                 false_positives,
                 true_negatives,
             },
-            roc: curve.map(|(_, points)| points).unwrap_or_default(),
+            roc: roc.unwrap_or_default(),
         }
     }
 }
 
-/// The area under the ROC curve, in which a tie counts half, and points along the curve.
-fn curve(levels: &[Level], all: Level) -> (f64, Vec<[f64; 2]>) {
-    // The two rates add up to 2 at the curve's end.
-    const SPACING: f64 = 2.0 / 99.0;
+/// Returns the area under the ROC curve, in which a tie counts as half, and points along the curve.
+fn roc_curve(by_probability: &[LabelCounts], total: LabelCounts) -> (f64, Vec<[f64; 2]>) {
+    // Progress along the curve is the sum of the two rates, which rises from 0 to 2.
+    const POINT_SPACING: f64 = 2.0 / 99.0;
     let mut points = vec![[0.0, 0.0]];
-    let (mut passed, mut twice_area, mut last) = ([0, 0], 0_u128, 0.0);
-    for level in levels.iter().filter(|level| **level != [0, 0]) {
-        twice_area += u128::from(level[0]) * u128::from(2 * passed[1] + level[1]);
-        passed = [passed[0] + level[0], passed[1] + level[1]];
-        let point = [0, 1].map(|class| passed[class] as f64 / all[class] as f64);
-        if point[0] + point[1] >= last + SPACING || passed == all {
-            last = point[0] + point[1];
-            points.push(point.map(|rate| (rate * 1e4).round() / 1e4));
+    let mut last_progress = 0.0;
+    let mut above = LabelCounts::default();
+    let mut twice_area = 0_u128;
+    for &tied in by_probability {
+        if tied == LabelCounts::default() {
+            continue;
+        }
+        twice_area += u128::from(tied.negatives) * u128::from(2 * above.positives + tied.positives);
+        above += tied;
+        let fpr = above.negatives as f64 / total.negatives as f64;
+        let tpr = above.positives as f64 / total.positives as f64;
+        if fpr + tpr >= last_progress + POINT_SPACING || above == total {
+            last_progress = fpr + tpr;
+            points.push([fpr, tpr].map(|rate| (rate * 1e4).round() / 1e4));
         }
     }
-    (
-        twice_area as f64 / (2.0 * all[0] as f64 * all[1] as f64),
-        points,
-    )
+    let area = twice_area as f64 / (2.0 * total.negatives as f64 * total.positives as f64);
+    (area, points)
 }

@@ -1,25 +1,28 @@
-//! Dividing rows into those that train a model and those that test it.
+//! Dividing a dataset into training rows and test rows.
 
-use rand::RngExt;
+use std::fmt;
 
 use super::dataset::Dataset;
+use super::features::REVISIT;
+use super::sampling::{permutation, stratified_folds};
+use super::table::Schema;
+use super::weighted_sum::is_weighted_sum;
 use crate::base::names::choice;
-use crate::base::random::stream;
-use crate::base::text::{counted, grouped};
+use crate::base::text::counted;
 use crate::{Error, Result, Share};
 
 choice! {
-    /// A way to divide rows.
+    /// A way to divide rows into training rows and test rows.
     pub(crate) enum SplitKind: "split" {
-        /// Earlier rows train and later ones test.
+        /// The earlier rows are for training, and the later rows are for testing.
         Time = "time",
-        /// Rows are cut into periods, and each is tested by a model of all those before it.
+        /// The rows are cut into periods. Each period tests a model of all the periods before it.
         TimeFolds = "time-folds",
-        /// A random share of the rows trains.
+        /// A random share of the rows is for training, and the rest is for testing.
         Random = "random",
         /// Stratified cross-validation.
         Folds = "folds" | "cv" | "k-fold" | "cross-validation",
-        /// All rows train, and all test.
+        /// Every row is used for both training and testing.
         None = "none" | "training",
     }
 }
@@ -29,106 +32,159 @@ impl SplitKind {
         matches!(self, Self::Random | Self::Folds)
     }
 
-    /// The share that trains: that of a warm-up, or the 70% of the papers' random splits.
-    pub(crate) fn usual_share(self) -> Share {
-        Share::percent(if self == Self::Random { 70 } else { 30 })
+    pub(crate) fn is_by_time(self) -> bool {
+        matches!(self, Self::Time | Self::TimeFolds)
     }
 
     pub(crate) fn has_folds(self) -> bool {
         matches!(self, Self::TimeFolds | Self::Folds)
     }
+
+    pub(crate) fn has_train_share(self) -> bool {
+        matches!(self, Self::Time | Self::Random)
+    }
+
+    /// A random split trains on 70% of the rows, as in the papers. A split by time trains on 30%,
+    /// which is the default warm-up of a simulation.
+    pub(crate) fn default_train_share(self) -> Share {
+        Share::percent(if self == Self::Random { 70 } else { 30 })
+    }
+
+    /// The warning to show if this kind of split lets test rows leak into training.
+    pub(crate) fn leak_warning(self, schema: &Schema) -> Option<String> {
+        if self == Self::None {
+            return Some(
+                "the test rows are the training rows, so these figures say nothing about new ones"
+                    .to_owned(),
+            );
+        }
+        // A weighted-sum table has only one row for each object.
+        if !self.is_random() || is_weighted_sum(schema) {
+            return None;
+        }
+        let leak = match schema.label.as_str() {
+            REVISIT => "rows of one object leak",
+            _ => "if several rows describe one object, they leak",
+        };
+        Some(format!(
+            "the split `{self}` is random: {leak} from training into testing, above all with \
+             url_id and timestamp; a split by time shows what a cache can expect"
+        ))
+    }
 }
 
+/// A kind of split with its sizes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Split {
     pub(crate) kind: SplitKind,
-    /// For the kinds without folds.
+    /// The share of the rows that is for training, if the kind has no folds.
     pub(crate) train_share: Share,
-    /// For the kinds with folds.
+    /// The number of folds, if the kind has folds.
     pub(crate) folds: u32,
 }
 
-/// The rows that train one model and those that test it, each in rising order.
+/// The training rows and the test rows of one model, each in ascending order.
 pub(crate) struct Fold {
     pub(crate) train: Vec<u32>,
     pub(crate) test: Vec<u32>,
 }
 
-impl Split {
-    pub(crate) fn divide(self, data: &Dataset, seed: u64) -> Result<Vec<Fold>> {
-        let rows = data.table.len() as u32;
-        let by_time = |start: u64, end: u64| Fold {
-            train: (0..data.settled(start.min(rows.into()) as usize) as u32).collect(),
+impl Fold {
+    /// Tests on the rows from `start` to `end`, and trains on the earlier rows whose labels do not
+    /// depend on the test rows.
+    fn by_time(data: &Dataset, start: u64, end: u64) -> Self {
+        let training_rows = data.labelled_before(data.table.len().min(start as usize));
+        Self {
+            train: (0..training_rows as u32).collect(),
             test: (start as u32..end as u32).collect(),
-        };
-        let by_chance = |trains: &dyn Fn(usize) -> bool| {
-            let (train, test) = (0..rows).partition(|row| trains(*row as usize));
-            Fold { train, test }
-        };
-        let folds = match self.kind {
+        }
+    }
+
+    fn by_predicate(row_count: u32, is_training_row: impl Fn(usize) -> bool) -> Self {
+        let (train, test) = (0..row_count).partition(|row| is_training_row(*row as usize));
+        Self { train, test }
+    }
+}
+
+impl Split {
+    /// Divides `data`. Fails if a fold would have no training rows or no test rows.
+    pub(crate) fn divide(self, data: &Dataset, seed: u64) -> Result<SplitDataset<'_>> {
+        let folds = self.make_folds(data, seed);
+        for fold in &folds {
+            if fold.train.is_empty() {
+                return Err(self.empty_fold_error(data, "train"));
+            }
+            if fold.test.is_empty() {
+                return Err(self.empty_fold_error(data, "test"));
+            }
+        }
+        Ok(SplitDataset {
+            data,
+            kind: Some(self.kind),
+            folds,
+        })
+    }
+
+    fn make_folds(self, data: &Dataset, seed: u64) -> Vec<Fold> {
+        let rows = data.table.len() as u32;
+        match self.kind {
             SplitKind::Time => {
+                // Like a warm-up, the share is one of all requests, with or without a label.
                 let requests = u64::from(rows) + data.unlabelled_rows;
-                vec![by_time(self.train_share.of(requests), rows.into())]
+                let first_test_row = self.train_share.of(requests);
+                vec![Fold::by_time(data, first_test_row, rows.into())]
             }
             SplitKind::TimeFolds => {
-                let edge =
+                let start =
                     |period: u32| u64::from(rows) * u64::from(period) / u64::from(self.folds + 1);
-                let folds = (1..=self.folds).map(|period| by_time(edge(period), edge(period + 1)));
-                // No window may have closed before the first periods; the last is always kept.
-                let idle =
-                    |(period, fold): &(u32, Fold)| *period < self.folds && fold.train.is_empty();
-                (1..)
-                    .zip(folds)
-                    .skip_while(idle)
-                    .map(|(_, fold)| fold)
-                    .collect()
+                let mut folds: Vec<Fold> = (1..=self.folds)
+                    .map(|period| Fold::by_time(data, start(period), start(period + 1)))
+                    .collect();
+                // The first folds have no training rows if no window has closed before them. They
+                // are dropped, but the last fold is always kept so that `divide` can report it.
+                let first_usable = folds.iter().position(|fold| !fold.train.is_empty());
+                folds.split_off(first_usable.unwrap_or(folds.len() - 1))
             }
             SplitKind::Random => {
-                let (places, count) = (shuffled(rows, seed), self.train_share.of(rows.into()));
-                vec![by_chance(&|row| u64::from(places[row]) < count)]
+                let ranks = permutation(rows, seed);
+                let training_rows = self.train_share.of(rows.into());
+                let is_training_row = |row: usize| u64::from(ranks[row]) < training_rows;
+                vec![Fold::by_predicate(rows, is_training_row)]
             }
             SplitKind::Folds => {
-                let folds = stratified_folds(&data.table.labels, self.folds, seed);
+                let fold_of_row = stratified_folds(&data.table.labels, self.folds, seed);
                 (0..self.folds)
-                    .map(|fold| by_chance(&|row| folds[row] != fold))
+                    .map(|fold| Fold::by_predicate(rows, |row| fold_of_row[row] != fold))
                     .collect()
             }
             SplitKind::None => vec![Fold {
                 train: (0..rows).collect(),
                 test: (0..rows).collect(),
             }],
-        };
-        let Some(fold) = folds
-            .iter()
-            .find(|fold| fold.train.is_empty() || fold.test.is_empty())
-        else {
-            return Ok(folds);
-        };
-        let purpose = if fold.train.is_empty() {
-            "train"
-        } else {
-            "test"
-        };
-        let cause = format!(
-            "of {}, the split ({self}) leaves none to {purpose} on",
-            counted(rows.into(), "row")
-        );
-        let change = if self.kind.has_folds() {
+        }
+    }
+
+    /// `purpose` is "train" or "test".
+    fn empty_fold_error(self, data: &Dataset, purpose: &str) -> Error {
+        let rows = counted(data.table.len() as u64, "row");
+        let other_sizes = if self.kind.has_folds() {
             "fewer folds"
         } else {
             "another --train-share"
         };
-        let window = if data.clock.is_some() {
-            ", a shorter window"
-        } else {
-            ""
+        let shorter_window = match data.row_times {
+            Some(_) => ", a shorter window",
+            None => "",
         };
-        Err(Error::input(cause).remedy(format!("use {change}{window} or more data")))
+        Error::input(format!(
+            "of {rows}, the split ({self}) leaves none to {purpose} on"
+        ))
+        .remedy(format!("use {other_sizes}{shorter_window} or more data"))
     }
 }
 
-impl std::fmt::Display for Split {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Split {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind {
             SplitKind::Time => write!(f, "by time, the first {} to train", self.train_share),
             SplitKind::TimeFolds => write!(f, "{} folds by time", self.folds),
@@ -139,50 +195,35 @@ impl std::fmt::Display for Split {
     }
 }
 
-fn shuffled(count: u32, seed: u64) -> Vec<u32> {
-    let mut random = stream(seed, "split");
-    let mut numbers: Vec<u32> = (0..count).collect();
-    for last in 1..count {
-        numbers.swap(last as usize, random.random_range(0..=last) as usize);
-    }
-    numbers
+/// A dataset that has been divided into one or more folds.
+pub(crate) struct SplitDataset<'a> {
+    pub(crate) data: &'a Dataset,
+    /// This is `None` if the user supplied the test rows.
+    pub(crate) kind: Option<SplitKind>,
+    pub(crate) folds: Vec<Fold>,
 }
 
-/// Each row's fold, at random, with the classes spread evenly.
-pub(super) fn stratified_folds(labels: &[bool], count: u32, seed: u64) -> Vec<u32> {
-    let mut order = shuffled(labels.len() as u32, seed);
-    order.sort_by_key(|row| labels[*row as usize]);
-    let mut folds = vec![0; labels.len()];
-    for (row, fold) in order.into_iter().zip((0..count).cycle()) {
-        folds[row as usize] = fold;
+impl<'a> SplitDataset<'a> {
+    /// A single fold that trains on the rows before `first_test_row` and tests on the rest.
+    pub(crate) fn given(data: &'a Dataset, first_test_row: u32) -> Self {
+        let fold = Fold {
+            train: (0..first_test_row).collect(),
+            test: (first_test_row..data.table.len() as u32).collect(),
+        };
+        Self {
+            data,
+            kind: None,
+            folds: vec![fold],
+        }
     }
-    folds
-}
 
-/// The numbers below `rows` in rising order, or a seeded sample of `most` of them.
-pub(crate) fn sample(rows: usize, most: u32, seed: u64) -> Vec<u32> {
-    let rows = rows as u32;
-    if rows <= most {
-        return (0..rows).collect();
+    /// The name of the split in results.
+    pub(crate) fn name(&self) -> &'static str {
+        self.kind.map_or("given", SplitKind::name)
     }
-    // Floyd's algorithm.
-    let mut random = stream(seed, "training sample");
-    let mut taken = vec![false; rows as usize];
-    for last in rows - most..rows {
-        let drawn = random.random_range(0..=last);
-        let new = if taken[drawn as usize] { last } else { drawn };
-        taken[new as usize] = true;
-    }
-    (0..rows).filter(|row| taken[*row as usize]).collect()
-}
 
-/// What to tell the user if [`sample`] leaves rows out.
-pub(crate) fn sampling_notice(rows: usize, most: u32) -> Option<String> {
-    (rows > most as usize).then(|| {
-        format!(
-            "training uses a seeded sample of {} of {} rows (learn.max_rows, --max-rows)",
-            grouped(most.into()),
-            grouped(rows as u64),
-        )
-    })
+    /// The warning to show if the test rows leak into training.
+    pub(crate) fn leak_warning(&self) -> Option<String> {
+        self.kind?.leak_warning(&self.data.table.schema)
+    }
 }

@@ -1,35 +1,42 @@
-//! A trained classifier: a model with its columns and its threshold.
+//! A trained classifier: a fitted model with its columns and its threshold.
+
+use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Settings;
-use super::learners::{Fit, Fitted, Learner};
-use super::select::Selection;
-use super::table::{Block, Schema, Table};
+use super::learners::{FitResult, Model};
+use super::registry::{AnyModel, Learner};
+use super::search::Selection;
+use super::settings::Settings;
+use super::table::{RowBatch, Schema, Table, gather};
 
-/// How much a model leans on one feature.
+/// How much a model relies on one feature.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Importance {
     pub(crate) feature: String,
-    /// The shares of a model's features add up to 1, unless it uses none.
+    /// The shares of a model's features add up to 1, unless the model uses no feature.
     pub(crate) share: f64,
 }
 
+/// A fitted model, with all that is needed to apply it to new rows and to describe it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Trained {
+pub(crate) struct TrainedModel {
     pub(crate) learner: Learner,
+    /// The columns that the model was trained on.
     pub(crate) schema: Schema,
+    /// A probability above this threshold predicts class 1.
     pub(crate) threshold: f64,
     pub(crate) training_rows: u64,
+    /// The feature selection that chose the columns, if there was one.
     pub(crate) selection: Option<Selection>,
-    pub(super) fit: Fit,
+    pub(super) fit: FitResult<AnyModel>,
 }
 
-impl Trained {
-    /// Trains on all of a table that has rows.
-    pub(super) fn new(learner: Learner, table: &Table, settings: &Settings, seed: u64) -> Self {
+impl TrainedModel {
+    /// Trains on all rows and columns of `table`, which must have at least one row.
+    pub(super) fn train(learner: Learner, table: &Table, settings: &Settings, seed: u64) -> Self {
         Self {
             learner,
             schema: table.schema.clone(),
@@ -40,116 +47,90 @@ impl Trained {
         }
     }
 
-    /// Trains on the columns that a search chose, or on all without one.
-    pub(crate) fn after(
-        selection: Option<Selection>,
+    /// Trains on the columns that `selection` chose, or on all columns if there is no selection.
+    pub(crate) fn train_on_selection(
         learner: Learner,
         table: &Table,
+        selection: Option<Selection>,
         settings: &Settings,
         seed: u64,
     ) -> Self {
-        let chosen = selection
-            .as_ref()
-            .map(|selection| table.project(&selection.features));
+        let table = match &selection {
+            Some(selection) => &table.with_columns(&selection.features),
+            None => table,
+        };
         Self {
             selection,
-            ..Self::new(learner, chosen.as_ref().unwrap_or(table), settings, seed)
+            ..Self::train(learner, table, settings, seed)
         }
     }
 
-    /// The probability of class 1 for some `rows` of a table that has this model's columns.
-    pub(super) fn probabilities(&self, table: &Table, rows: &[u32]) -> Vec<f64> {
-        let positions = table.schema.positions(&self.schema.names());
-        let mut all = vec![0.0; rows.len()];
-        let blocks = all
-            .par_chunks_mut(Block::ROWS)
-            .zip(rows.par_chunks(Block::ROWS));
-        blocks.for_each(|(out, rows)| {
-            let gather = |at: &usize| {
-                rows.iter()
-                    .map(|row| table.columns[*at][*row as usize])
-                    .collect()
-            };
-            let columns: Vec<Vec<f64>> = positions.iter().map(gather).collect();
-            self.fit
-                .fitted
-                .model()
-                .predict(&Block::new(columns.iter().map(Vec::as_slice)), out);
-        });
-        all
+    pub(crate) fn model(&self) -> &dyn Model {
+        self.fit.model.as_dyn()
     }
 
-    /// How many of these rows get their own class.
-    pub(super) fn correct(&self, table: &Table, rows: &[u32]) -> usize {
-        let right = |(probability, row): &(f64, &u32)| {
+    /// The probability of class 1 for some `rows` of a table that includes the model's columns.
+    pub(super) fn probabilities(&self, table: &Table, rows: &[u32]) -> Vec<f64> {
+        let column_indices = table.schema.column_indices(&self.schema.names());
+        let mut probabilities = vec![0.0; rows.len()];
+        probabilities
+            .par_chunks_mut(RowBatch::MAX_ROWS)
+            .zip(rows.par_chunks(RowBatch::MAX_ROWS))
+            .for_each(|(probabilities, rows)| {
+                let columns: Vec<Vec<f64>> = column_indices
+                    .iter()
+                    .map(|column| gather(&table.columns[*column], rows))
+                    .collect();
+                self.model()
+                    .predict(&RowBatch::new(&columns), probabilities);
+            });
+        probabilities
+    }
+
+    /// Counts the `rows` whose predicted class equals their label.
+    pub(super) fn count_correct(&self, table: &Table, rows: &[u32]) -> usize {
+        let is_correct = |(probability, row): &(f64, &u32)| {
             (*probability > self.threshold) == table.labels[**row as usize]
         };
-        self.probabilities(table, rows)
-            .into_iter()
-            .zip(rows)
-            .filter(right)
-            .count()
+        let predictions = self.probabilities(table, rows).into_iter().zip(rows);
+        predictions.filter(is_correct).count()
     }
 
+    /// The accuracy on all rows of `table`.
     pub(crate) fn accuracy(&self, table: &Table) -> f64 {
-        self.correct(table, &Vec::from_iter(0..table.len() as u32)) as f64 / table.len() as f64
+        let rows: Vec<u32> = (0..table.len() as u32).collect();
+        self.count_correct(table, &rows) as f64 / table.len() as f64
     }
 
-    /// Whether its parts belong together, as those of one read from a file may not.
-    pub(super) fn is_whole(&self) -> bool {
+    /// Whether the learner, the schema and the model agree. They may not in a damaged model file.
+    pub(super) fn is_consistent(&self) -> bool {
         let attributes = &self.schema.attributes;
-        let fitted = &self.fit.fitted;
-        let is_its_kind = match self.learner {
-            Learner::Bayes => matches!(fitted, Fitted::Bayes(_)),
-            Learner::J48 | Learner::Cart => matches!(fitted, Fitted::Tree(_)),
-            Learner::Mars => matches!(fitted, Fitted::Splines(_)),
-            Learner::Forest => matches!(fitted, Fitted::Forest(_)),
-            Learner::Boosting => matches!(fitted, Fitted::Boosted(_)),
-        };
-        let names = std::collections::BTreeSet::from_iter(self.schema.names());
-        is_its_kind
-            && !names.is_empty()
-            && names.len() == attributes.len()
+        let distinct_names = BTreeSet::from_iter(self.schema.names());
+        self.learner.produces(&self.fit.model)
+            && !attributes.is_empty()
+            && distinct_names.len() == attributes.len()
             && self.fit.importance.len() == attributes.len()
-            && fitted.model().fits(attributes)
+            && self.model().is_valid_for(attributes)
     }
 
     pub(crate) fn out_of_bag_error(&self) -> Option<f64> {
         self.fit.out_of_bag_error
     }
 
-    /// The number of terms, if the model is a sum of splines.
-    pub(crate) fn terms(&self) -> Option<u64> {
-        match &self.fit.fitted {
-            Fitted::Splines(splines) => Some(splines.terms() as u64),
-            _ => None,
-        }
-    }
-
-    /// The number of leaves, if the model is one tree.
-    pub(crate) fn leaves(&self) -> Option<u64> {
-        match &self.fit.fitted {
-            Fitted::Tree(tree) => Some(tree.leaves() as u64),
-            _ => None,
-        }
-    }
-
-    /// In the order of the columns.
+    /// The importance of each feature, in the order of the columns.
     pub(crate) fn importance(&self) -> Vec<Importance> {
-        let all: f64 = self.fit.importance.iter().sum();
-        let named = self.schema.names().into_iter().zip(&self.fit.importance);
-        named
-            .map(|(feature, own)| Importance {
+        let total: f64 = self.fit.importance.iter().sum();
+        let features = self.schema.names().into_iter().zip(&self.fit.importance);
+        features
+            .map(|(feature, importance)| Importance {
                 feature,
-                share: if all > 0.0 { own / all } else { 0.0 },
+                share: if total > 0.0 { importance / total } else { 0.0 },
             })
             .collect()
     }
 
+    /// The model as text for a reader, such as the rules of a tree.
     pub(crate) fn describe(&self) -> String {
-        self.fit
-            .fitted
-            .model()
-            .describe(&self.schema, self.threshold)
+        self.model().describe(&self.schema, self.threshold)
     }
 }

@@ -1,24 +1,35 @@
-//! `coopcache learn`.
+//! `coopcache learn`, which studies classifiers without simulating a cache.
+//!
+//! Each subcommand has a file: `dataset.rs`, `evaluate.rs`, `select.rs` and `train.rs`, which also
+//! has `learn show`. A new subcommand is a new file and a variant of [`LearnCommand`]. The
+//! subcommands share the other files:
+//!
+//! - `source.rs` has the flags that name a trace or a table, and loads the rows.
+//! - `options.rs` has the other shared flags, and `checks.rs` refuses flags that cannot work.
+//! - `messages.rs` collects notices and warnings, and prints JSON.
+//! - `tables.rs` and `csv.rs` format results for a terminal and as CSV.
 
+mod checks;
+mod csv;
 mod dataset;
 mod evaluate;
+mod messages;
 mod options;
 mod select;
 mod source;
 mod tables;
 mod train;
 
-use super::output;
-use crate::{Error, Result};
+use crate::Result;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: LearnCommand,
 }
 
 #[derive(clap::Subcommand)]
-enum Command {
+enum LearnCommand {
     /// Write a trace's features and labels as an ARFF or CSV table
     Dataset(dataset::Arguments),
     /// Train and test classifiers on a trace or a table, and compare them
@@ -27,79 +38,16 @@ enum Command {
     Select(select::Arguments),
     /// Train a classifier and save a model file that a scenario can load
     Train(train::Arguments),
-    /// Print a model file in words: a tree as rules
+    /// Describe the model in a model file; a tree is printed as rules
     Show(train::ShowArguments),
 }
 
 pub(super) fn execute(arguments: Arguments) -> Result<()> {
     match arguments.command {
-        Command::Dataset(arguments) => dataset::execute(&arguments),
-        Command::Evaluate(arguments) => evaluate::execute(&arguments),
-        Command::Select(arguments) => select::execute(&arguments),
-        Command::Train(arguments) => train::execute(&arguments),
-        Command::Show(arguments) => train::show(&arguments),
+        LearnCommand::Dataset(arguments) => dataset::execute(&arguments),
+        LearnCommand::Evaluate(arguments) => evaluate::execute(&arguments),
+        LearnCommand::Select(arguments) => select::execute(&arguments),
+        LearnCommand::Train(arguments) => train::execute(&arguments),
+        LearnCommand::Show(arguments) => train::show(&arguments),
     }
-}
-
-/// What a command says beside its results: at once on standard error, and again in its JSON.
-#[derive(Default, serde::Serialize)]
-struct Remarks {
-    /// Reasons to distrust the figures.
-    warnings: Vec<String>,
-    notices: Vec<String>,
-}
-
-impl Remarks {
-    fn note(&mut self, notices: impl IntoIterator<Item = String>) {
-        for notice in notices {
-            if !self.notices.contains(&notice) {
-                output::notice(&notice);
-                self.notices.push(notice);
-            }
-        }
-    }
-
-    fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
-        for warning in warnings {
-            output::say(&format!("warning: {warning}"));
-            self.warnings.push(warning);
-        }
-    }
-}
-
-/// The results of a command as JSON.
-#[derive(serde::Serialize)]
-struct Printed<'a, T> {
-    format_version: u32,
-    #[serde(flatten)]
-    results: T,
-    #[serde(flatten)]
-    remarks: &'a Remarks,
-}
-
-fn print_json(results: impl serde::Serialize, remarks: &Remarks) -> Result<()> {
-    output::print_json(&Printed {
-        format_version: 1,
-        results,
-        remarks,
-    })
-}
-
-/// Refuses a flag that was given where it can have no effect.
-fn refuse_idle(given: bool, flag: &str, reason: &str) -> Result<()> {
-    if given {
-        return Err(Error::input(format!("has no effect {reason}"))
-            .at(flag)
-            .remedy("leave it out"));
-    }
-    Ok(())
-}
-
-/// The values of a list flag, each once.
-fn distinct<T: Copy + PartialEq>(values: &[T]) -> Vec<T> {
-    let first = |at: &usize| !values[..*at].contains(&values[*at]);
-    (0..values.len())
-        .filter(first)
-        .map(|at| values[at])
-        .collect()
 }

@@ -1,99 +1,103 @@
-//! The flags that set how models are trained and how rows are divided.
+//! The flags that several `learn` commands share, apart from those that name the input.
 
-use serde_json::Value;
-
-use crate::base::names::{normalize, unknown};
+use super::checks::{check_settings, refuse_ineffective};
+use crate::cli::output::Format;
+use crate::experiment::learn_settings;
 use crate::learn::split::{Split, SplitKind};
-use crate::learn::{ClassWeight, Settings};
-use crate::{Error, Result, Share};
+use crate::learn::{ClassWeight, Learner, Settings};
+use crate::{Result, Share};
+
+/// The values of a list flag without repetitions, in their original order.
+pub(super) fn distinct<T: Copy + PartialEq>(values: &[T]) -> Vec<T> {
+    let mut distinct = Vec::new();
+    for value in values {
+        if !distinct.contains(value) {
+            distinct.push(*value);
+        }
+    }
+    distinct
+}
+
+#[derive(clap::Args)]
+pub(super) struct ClassifierOption {
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        default_value = "nb,j48",
+        help = format!("The classifiers: {}", learner_names())
+    )]
+    classifier: Vec<Learner>,
+}
+
+impl ClassifierOption {
+    /// The chosen learners, of which there is at least one.
+    pub(super) fn learners(&self) -> Vec<Learner> {
+        distinct(&self.classifier)
+    }
+
+    /// Adapts `--classifier` to a command that takes exactly one learner.
+    pub(super) fn take_one(arg: clap::Arg) -> clap::Arg {
+        arg.action(clap::ArgAction::Set)
+            .value_delimiter(None)
+            .value_name("NAME")
+            .default_value("j48")
+            .help(format!("The classifier: {}", learner_names()))
+    }
+}
+
+fn learner_names() -> String {
+    Vec::from_iter(Learner::ALL.iter().map(|learner| learner.name())).join(", ")
+}
+
+#[derive(clap::Args)]
+pub(super) struct FormatOption {
+    /// table, json or csv
+    #[arg(long, value_name = "FORMAT", default_value_t)]
+    pub(super) format: Format,
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Training")]
 pub(super) struct TrainingOptions {
-    /// Train on a seeded sample of at most so many rows [default: 250000]
+    /// Train on a seeded sample of at most this many rows [default: 250000]
     #[arg(long, value_name = "N")]
     max_rows: Option<u32>,
-    /// A probability above this is class 1 [default: 0.5]
+    /// A probability above this threshold predicts class 1 [default: 0.5]
     #[arg(long, value_name = "P")]
     pub(super) threshold: Option<f64>,
-    /// The weight of a class-1 row against a class-0 row, or `balanced` [default: 1]
+    /// The weight of a class-1 row relative to a class-0 row, or `balanced` [default: 1]
     #[arg(long, value_name = "WEIGHT")]
     class_weight: Option<ClassWeight>,
     /// A setting of a learner or of the search, as in rf.trees=500,select.folds=10
     #[arg(long, value_name = "TABLE.KEY=VALUE", value_delimiter = ',')]
     set: Vec<String>,
-    /// The seed of samples, splits, searches and learners
+    /// The seed for samples, splits, searches and learners
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub(super) seed: u64,
 }
 
 impl TrainingOptions {
     pub(super) fn settings(&self) -> Result<Settings> {
-        let mut settings = Settings::default();
-        for assignment in &self.set {
-            settings = assign(&settings, assignment)
-                .map_err(|error| error.at(format!("--set {assignment}")))?;
-        }
+        // The top-level keys and the search method have flags of their own.
+        let is_settable = |key: &str| key.contains('.') && key != "select.search";
+        let mut settings = learn_settings(&self.set, is_settable)?;
         settings.max_rows = self.max_rows.unwrap_or(settings.max_rows);
         settings.threshold = self.threshold.unwrap_or(settings.threshold);
         settings.class_weight = self.class_weight.unwrap_or(settings.class_weight);
-        check(&settings).map(|()| settings)
+        check_settings(&settings)?;
+        Ok(settings)
     }
 
-    /// Whether a flag was given that only training obeys.
-    pub(super) fn shapes_training(&self) -> bool {
+    /// Whether the user gave a flag that affects training but not testing.
+    pub(super) fn has_training_only_flag(&self) -> bool {
         self.max_rows.is_some() || self.class_weight.is_some() || !self.set.is_empty()
     }
 }
 
-/// Checks settings, and blames the flag instead of the scenario key.
-pub(super) fn check(settings: &Settings) -> Result<()> {
-    settings.check().map_err(|error| {
-        let key = error
-            .blamed_key()
-            .unwrap_or_default()
-            .trim_start_matches("learn.");
-        let flag = if key.contains('.') {
-            format!("--set {key}")
-        } else {
-            format!("--{}", normalize(key))
-        };
-        error.at(flag)
-    })
-}
-
-fn assign(settings: &Settings, assignment: &str) -> Result<Settings> {
-    let mut all =
-        serde_json::to_value(settings).map_err(|error| Error::failed(error.to_string()))?;
-    let Some((given, text)) = assignment.split_once('=') else {
-        return Err(
-            Error::input("gives no value").remedy("write a key and its value, as in rf.trees=500")
-        );
-    };
-    let tables = all
-        .as_object()
-        .into_iter()
-        .flatten()
-        .filter_map(|(name, table)| Some((name, table.as_object()?)));
-    let keys =
-        tables.flat_map(|(name, table)| table.keys().map(move |key| format!("{name}.{key}")));
-    // The search has a flag of its own.
-    let keys: Vec<String> = keys.filter(|key| key != "select.search").collect();
-    let given = given.trim().trim_start_matches("learn.");
-    let Some((table, key)) = keys
-        .iter()
-        .find(|key| normalize(key) == normalize(given))
-        .and_then(|key| key.split_once('.'))
-    else {
-        return Err(unknown("setting", given, keys.iter().map(String::as_str)));
-    };
-    all[table][key] = serde_json::from_str(text).unwrap_or_else(|_| Value::from(text.trim()));
-    serde_json::from_value(all).map_err(|error| Error::input(error.to_string()))
-}
-
 #[derive(clap::Args)]
 pub(super) struct SplitOptions {
-    /// The share of rows that trains [default: 30% by time, as a warm-up; 70% at random]
+    /// The share of the rows to train on [default: 30% by time, like a warm-up; 70% at random]
     #[arg(long, value_name = "SHARE")]
     pub(super) train_share: Option<Share>,
     /// The number of folds [default: 10]
@@ -102,32 +106,30 @@ pub(super) struct SplitOptions {
 }
 
 impl SplitOptions {
-    /// The splits of these kinds, or the one by time.
+    /// One split for each of `kinds`, or a split by time if `kinds` is empty.
     pub(super) fn splits(&self, kinds: &[SplitKind]) -> Result<Vec<Split>> {
-        let kinds = if kinds.is_empty() {
-            vec![SplitKind::Time]
-        } else {
-            super::distinct(kinds)
+        let kinds = match kinds {
+            [] => vec![SplitKind::Time],
+            _ => distinct(kinds),
         };
-        let has_share = kinds
-            .iter()
-            .any(|kind| matches!(kind, SplitKind::Time | SplitKind::Random));
-        super::refuse_idle(
-            self.train_share.is_some() && !has_share,
+        refuse_ineffective(
+            self.train_share.is_some() && !kinds.iter().any(|kind| kind.has_train_share()),
             "--train-share",
             "without --split time or --split random",
         )?;
-        let has_folds = kinds.iter().any(|kind| kind.has_folds());
-        super::refuse_idle(
-            self.folds.is_some() && !has_folds,
+        refuse_ineffective(
+            self.folds.is_some() && !kinds.iter().any(|kind| kind.has_folds()),
             "--folds",
             "without --split folds or --split time-folds",
         )?;
-        let split = |kind: SplitKind| Split {
+        Ok(kinds.into_iter().map(|kind| self.split(kind)).collect())
+    }
+
+    pub(super) fn split(&self, kind: SplitKind) -> Split {
+        Split {
             kind,
-            train_share: self.train_share.unwrap_or(kind.usual_share()),
+            train_share: self.train_share.unwrap_or(kind.default_train_share()),
             folds: self.folds.unwrap_or(10),
-        };
-        Ok(kinds.into_iter().map(split).collect())
+        }
     }
 }

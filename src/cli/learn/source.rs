@@ -1,47 +1,49 @@
-//! Where a command's rows come from: a trace or a table.
+//! The flags that name a command's input, which is a trace or a table, and the loading of its rows.
 
 use std::path::{Path, PathBuf};
 
-use super::{Remarks, options, refuse_idle};
+use super::checks::{check_settings, refuse_ineffective};
+use super::messages::MessageLog;
 use crate::base::names::{choice, normalize, unknown};
 use crate::cli::output;
 use crate::cli::trace::ReadOptions;
-use crate::learn::dataset::Dataset;
+use crate::learn::dataset::{Dataset, RowLimit};
 use crate::learn::files::{self, Choices, Sheet, TableFormat};
 use crate::learn::model_file::ModelFile;
-use crate::learn::select::Search;
-use crate::learn::split::{sample, sampling_notice};
+use crate::learn::sampling::sampling_notice;
+use crate::learn::search::SearchMethod;
 use crate::learn::table::{Schema, Table};
-use crate::learn::{Feature, Settings};
+use crate::learn::{Feature, Settings, weighted_sum};
 use crate::trace::{self, Trace};
 use crate::{Error, Result, Span};
 
 choice! {
-    /// What is predicted, and so what a row is.
-    enum Label: "label" { Revisit = "revisit", WeightedSum = "weighted-sum" | "sulaiman" }
+    /// What a classifier predicts. This also decides whether a row is a request or a URL.
+    enum LabelKind: "label" { Revisit = "revisit", WeightedSum = "weighted-sum" | "sulaiman" }
 }
 
 #[derive(clap::Args)]
-pub(super) struct Source {
+pub(super) struct DataSource {
     /// A trace (files, folders, globs), or one ARFF table
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// A trace, whatever its name and header
+    /// A trace, even if its name or header suggests a table
     #[arg(long, value_name = "PATH", conflicts_with = "paths")]
     trace: Vec<PathBuf>,
     /// An ARFF or CSV table, instead of a trace
     #[arg(long, value_name = "FILE", conflicts_with_all = ["paths", "trace"])]
     train: Option<PathBuf>,
-    /// The features or columns to learn from, or `all` [default: a trace's six; a table's all]
+    /// The features or columns to learn from, or `all` [default: six for a trace; all for a table]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     features: Vec<String>,
     /// A request is class 1 if its object is requested again within this time [default: 30min]
     #[arg(long, value_name = "TIME")]
     window: Option<Span>,
-    /// `revisit`: a row a request; `weighted-sum`: a row a URL, as in Sulaiman et al. [default: revisit]
+    /// `revisit`, with a row for each request, or `weighted-sum`, with a row for each URL as in
+    /// Sulaiman et al. [default: revisit]
     #[arg(long, value_name = "LABEL")]
-    label: Option<Label>,
-    /// The weighted sum from which a URL is class 1 [default: the mean]
+    label: Option<LabelKind>,
+    /// A URL is class 1 if its weighted sum is at least this [default: the mean]
     #[arg(long, value_name = "NUMBER")]
     cutoff: Option<f64>,
     /// A table's class column [default: `revisit`, or else the last]
@@ -54,8 +56,8 @@ pub(super) struct Source {
     read: ReadOptions,
 }
 
-impl Source {
-    /// The table that the user named, if it is no trace.
+impl DataSource {
+    /// The path of the table, or `None` if the input is a trace.
     pub(super) fn table_path(&self) -> Option<&Path> {
         match &self.paths[..] {
             [path] if self.class.is_some() || files::is_table(path) => Some(path),
@@ -63,28 +65,52 @@ impl Source {
         }
     }
 
-    /// Refuses to write over what is being read.
-    pub(super) fn protect(&self, out: &Path) -> Result<()> {
-        protect(self.paths.iter().chain(&self.trace).chain(&self.train), out)
+    /// Every path that the user gave as input.
+    pub(super) fn input_paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.paths.iter().chain(&self.trace).chain(&self.train)
     }
 
-    /// The rows. With a `sample_seed`, a trace gives no more than can be trained on.
-    pub(super) fn load(
+    /// Loads all rows.
+    pub(super) fn load(&self, settings: &Settings, messages: &mut MessageLog) -> Result<Dataset> {
+        self.load_with_limit(settings, None, messages)
+    }
+
+    /// Loads the rows on which a single model is trained: at most `settings.max_rows` of them.
+    pub(super) fn load_for_training(
         &self,
         settings: &Settings,
-        sample_seed: Option<u64>,
-        remarks: &mut Remarks,
+        seed: u64,
+        messages: &mut MessageLog,
     ) -> Result<Dataset> {
-        let weighted = self.label == Some(Label::WeightedSum);
-        refuse_idle(
-            self.cutoff.is_some() && !weighted,
+        let max_rows = settings.max_rows;
+        let data = self.load_with_limit(settings, Some(RowLimit { max_rows, seed }), messages)?;
+        messages.add_notices(sampling_notice(data.table.len(), max_rows));
+        let data = data.sample(max_rows, seed);
+        messages.add_notices(data.table.one_class_notice());
+        if settings.select.search != SearchMethod::None {
+            messages.add_notices(settings.select.sampling_notice(data.table.len()));
+        }
+        Ok(data)
+    }
+
+    /// `request_limit` applies only if the rows are the requests of a trace. It saves computing the
+    /// features of requests that would not be used.
+    fn load_with_limit(
+        &self,
+        settings: &Settings,
+        request_limit: Option<RowLimit>,
+        messages: &mut MessageLog,
+    ) -> Result<Dataset> {
+        let is_weighted_sum = self.label == Some(LabelKind::WeightedSum);
+        refuse_ineffective(
+            self.cutoff.is_some() && !is_weighted_sum,
             "--cutoff",
             "without --label weighted-sum",
         )?;
         let mut notices = Vec::new();
         let data = match self.table_path() {
             Some(path) => {
-                let sheet = self.sheet(path, &mut notices)?;
+                let sheet = self.read_sheet(path, &mut notices)?;
                 let choices = Choices {
                     class: self.class.as_deref(),
                     positive: self.positive.as_deref(),
@@ -93,100 +119,72 @@ impl Source {
                 let schema = sheet.schema(&choices, &mut notices)?;
                 Dataset::of_table(sheet.table(&schema, &mut notices)?)
             }
-            None if weighted => self.objects(remarks, &mut notices)?,
+            None if is_weighted_sum => {
+                Dataset::of_table(self.load_weighted_sum(messages, &mut notices)?)
+            }
             None => {
-                let settings = self.with_features(settings)?;
-                Dataset::of_requests(
-                    &self.load_trace(remarks)?,
-                    &settings,
-                    sample_seed,
-                    &mut notices,
-                )?
+                let Settings {
+                    features, window, ..
+                } = self.apply_feature_flags(settings)?;
+                let trace = self.load_trace(messages)?;
+                Dataset::of_trace(&trace, &features, window, request_limit, &mut notices)?
             }
         };
-        remarks.note(notices);
-        remarks.warn(data.warning());
+        messages.add_notices(notices);
+        messages.add_warning(weighted_sum::warning(&data.table.schema));
         Ok(data)
     }
 
-    /// The rows that one model trains on.
-    pub(super) fn load_for_training(
-        &self,
-        settings: &Settings,
-        seed: u64,
-        remarks: &mut Remarks,
-    ) -> Result<Dataset> {
-        let data = self.load(settings, Some(seed), remarks)?;
-        remarks.note(sampling_notice(data.table.len(), settings.max_rows));
-        let data = data.rows(&sample(data.table.len(), settings.max_rows, seed));
-        remarks.note(data.table.one_class_notice());
-        if settings.select.search != Search::None {
-            remarks.note(settings.select.sampling_notice(data.table.len()));
-        }
-        Ok(data)
-    }
-
-    /// The rows with the columns of a saved model.
-    pub(super) fn load_for(
+    /// Loads all rows, with the columns of the saved model that was read from `model_path`.
+    pub(super) fn load_for_model(
         &self,
         file: &ModelFile,
-        path: &Path,
+        model_path: &Path,
         settings: &Settings,
-        remarks: &mut Remarks,
+        messages: &mut MessageLog,
     ) -> Result<Dataset> {
-        let own_columns = !self.features.is_empty()
+        let has_column_flag = !self.features.is_empty()
             || self.class.is_some()
             || self.positive.is_some()
             || self.label.is_some()
             || self.cutoff.is_some();
-        refuse_idle(
-            own_columns,
+        refuse_ineffective(
+            has_column_flag,
             "a flag for features, label or class",
             "with --model, which has its own",
         )?;
         let mut notices = Vec::new();
         let data = match self.table_path() {
-            Some(path) => Dataset::of_table(
-                self.sheet(path, &mut notices)?
-                    .table(&file.model.schema, &mut notices)?,
-            ),
+            Some(path) => {
+                let sheet = self.read_sheet(path, &mut notices)?;
+                Dataset::of_table(sheet.table(&file.model.schema, &mut notices)?)
+            }
             None => {
+                let blame_model = |error: Error| error.at(model_path.display());
                 let settings = Settings {
-                    features: file
-                        .own_features()
-                        .map_err(|error| error.at(path.display()))?,
+                    features: file.features().map_err(blame_model)?,
                     window: self.window.or(file.window).unwrap_or(settings.window),
                     ..settings.clone()
                 };
-                options::check(&settings)?;
-                let trace = self.load_trace(remarks)?;
-                file.features(&trace, &settings)
-                    .map_err(|error| error.at(path.display()))?;
-                notices = file.cautions(&trace, &settings, 0);
-                Dataset::of_requests(&trace, &settings, None, &mut notices)?
+                check_settings(&settings)?;
+                let trace = self.load_trace(messages)?;
+                let features = file.features_for(&trace, &settings).map_err(blame_model)?;
+                notices = file.notices(&trace, &settings, 0);
+                Dataset::of_trace(&trace, &features, settings.window, None, &mut notices)?
             }
         };
-        remarks.note(notices);
-        remarks.warn(data.warning());
+        messages.add_notices(notices);
+        messages.add_warning(weighted_sum::warning(&data.table.schema));
         Ok(data)
     }
 
-    fn sheet(&self, path: &Path, notices: &mut Vec<String>) -> Result<Sheet> {
-        let flags = [
-            ("--window", self.window.is_some()),
-            ("--label", self.label.is_some()),
-        ];
-        let reading = self
-            .read
-            .overrides()
-            .into_iter()
-            .map(|(flag, ..)| (flag, true));
-        for (flag, given) in flags.into_iter().chain(reading) {
-            refuse_idle(
-                given,
-                flag,
-                &format!("on {}, which is a table and no trace", path.display()),
-            )?;
+    /// Reads a table file, after refusing the flags that apply only to a trace.
+    fn read_sheet(&self, path: &Path, notices: &mut Vec<String>) -> Result<Sheet> {
+        let situation = format!("on {}, which is a table and not a trace", path.display());
+        refuse_ineffective(self.window.is_some(), "--window", &situation)?;
+        refuse_ineffective(self.label.is_some(), "--label", &situation)?;
+        if let Some((flag, ..)) = self.read.overrides().first() {
+            refuse_ineffective(true, flag, &situation)?;
         }
         files::read(path, notices)
     }
@@ -195,13 +193,17 @@ impl Source {
         self.features.iter().any(|name| normalize(name) == "all")
     }
 
-    /// The names after `--features`; none for `all`.
+    /// The names that follow `--features`. The list is empty if they include `all`.
     fn named_features(&self) -> Vec<String> {
-        let names = self.features.iter().filter(|_| !self.wants_all_features());
+        if self.wants_all_features() {
+            return Vec::new();
+        }
+        let names = self.features.iter();
         names.map(|name| name.trim().to_owned()).collect()
     }
 
-    fn with_features(&self, settings: &Settings) -> Result<Settings> {
+    /// A copy of `settings` with the values of `--window` and `--features`.
+    fn apply_feature_flags(&self, settings: &Settings) -> Result<Settings> {
         let mut settings = settings.clone();
         settings.window = self.window.unwrap_or(settings.window);
         if self.wants_all_features() {
@@ -212,33 +214,35 @@ impl Source {
                 .collect::<Result<_>>()
                 .map_err(|error| error.at("--features"))?;
         }
-        options::check(&settings).map(|()| settings)
+        check_settings(&settings)?;
+        Ok(settings)
     }
 
-    fn objects(&self, remarks: &mut Remarks, notices: &mut Vec<String>) -> Result<Dataset> {
-        refuse_idle(
-            self.window.is_some(),
-            "--window",
-            "with --label weighted-sum",
-        )?;
+    fn load_weighted_sum(
+        &self,
+        messages: &mut MessageLog,
+        notices: &mut Vec<String>,
+    ) -> Result<Table> {
+        let situation = "with --label weighted-sum";
+        refuse_ineffective(self.window.is_some(), "--window", situation)?;
         if let Some(cutoff) = self.cutoff.filter(|cutoff| !(0.0..=1.0).contains(cutoff)) {
             return Err(Error::input(format!("a weighted sum cannot be {cutoff}"))
                 .at("--cutoff")
                 .remedy("use a number from 0 to 1"));
         }
-        let mut data = Dataset::of_objects(&self.load_trace(remarks)?, self.cutoff, notices);
-        let (mut names, wanted) = (data.table.schema.names(), self.named_features());
+        let table = weighted_sum::table(&self.load_trace(messages)?, self.cutoff, notices);
+        let mut names = table.schema.names();
+        let wanted = self.named_features();
         if let Some(name) = wanted.iter().find(|name| !names.contains(name)) {
             return Err(unknown("feature", name, names.iter().map(String::as_str)).at("--features"));
         }
         names.retain(|name| wanted.is_empty() || wanted.contains(name));
-        data.table = data.table.project(&names);
-        Ok(data)
+        Ok(table.with_columns(&names))
     }
 
-    fn load_trace(&self, remarks: &mut Remarks) -> Result<Trace> {
-        refuse_idle(self.class.is_some(), "--class", "on a trace")?;
-        refuse_idle(self.positive.is_some(), "--positive", "on a trace")?;
+    fn load_trace(&self, messages: &mut MessageLog) -> Result<Trace> {
+        refuse_ineffective(self.class.is_some(), "--class", "on a trace")?;
+        refuse_ineffective(self.positive.is_some(), "--positive", "on a trace")?;
         let mut settings = trace::Settings::of(self.paths.iter().chain(&self.trace));
         if settings.path.is_empty() {
             return Err(Error::input("there is nothing to learn from")
@@ -246,42 +250,29 @@ impl Source {
         }
         self.read.apply(&mut settings);
         let loaded = trace::load(&settings).inspect_err(|_| {
-            if matches!(&self.paths[..], [path] if path.is_file() && TableFormat::of_name(path).is_some()) {
-                output::notice("this file was taken for a trace; a table of features goes after --train");
+            if let [path] = &self.paths[..]
+                && path.is_file()
+                && TableFormat::of_name(path).is_some()
+            {
+                output::notice(
+                    "this file was taken for a trace; a table of features goes after --train",
+                );
             }
         })?;
-        remarks.note([loaded.reading.summary()]);
-        remarks.note(loaded.reading.notices);
+        messages.add_notices([loaded.reading.summary()]);
+        messages.add_notices(loaded.reading.notices);
         Ok(loaded.trace)
     }
 }
 
-/// A second table, with the columns of the first.
-pub(super) fn load_like(path: &Path, schema: &Schema, remarks: &mut Remarks) -> Result<Table> {
+/// Loads a table of test rows, whose columns are matched to the `schema` of the training rows.
+pub(super) fn load_test_table(
+    path: &Path,
+    schema: &Schema,
+    messages: &mut MessageLog,
+) -> Result<Table> {
     let mut notices = Vec::new();
     let table = files::read(path, &mut notices)?.table(schema, &mut notices)?;
-    remarks.note(notices);
+    messages.add_notices(notices);
     Ok(table)
-}
-
-/// Refuses an output file that is one of the `inputs`, or that has no folder to go into.
-pub(super) fn protect<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>, out: &Path) -> Result<()> {
-    let refusal =
-        |cause: &str, remedy: &str| Err(Error::input(cause).at(out.display()).remedy(remedy));
-    let folder = out.parent().filter(|folder| !folder.as_os_str().is_empty());
-    if folder.is_some_and(|folder| !folder.is_dir()) {
-        return refusal("its folder does not exist", "create the folder first");
-    }
-    if out.is_dir() {
-        return refusal("is a folder", "name a file");
-    }
-    let target = out.canonicalize().ok();
-    if target.is_some()
-        && inputs
-            .into_iter()
-            .any(|input| input.canonicalize().ok() == target)
-    {
-        return refusal("is an input, and would be overwritten", "name another file");
-    }
-    Ok(())
 }

@@ -1,173 +1,149 @@
-//! Evaluations as tables for a terminal, and as CSV.
+//! The tables that `learn evaluate` prints to a terminal.
 
-use crate::base::text::{grouped, printable, spreadsheet_text, table};
-use crate::learn::evaluate::{Comparison, Evaluation, OverFolds};
+use std::iter::once;
+
+use crate::base::text::{grouped, percent, table};
+use crate::learn::evaluate::{Comparison, Evaluation, FoldSpreads, Pairing};
 use crate::learn::statistics::Spread;
 
-/// A figure that does not exist, such as the precision of a model that predicts no positive.
+/// The cell for a figure that does not exist, such as the precision of a model that never predicts
+/// class 1.
 const ABSENT: &str = "-";
 
-pub(super) fn percent(share: f64) -> String {
-    format!("{:.2}%", 100.0 * share)
-}
+/// The cells of one evaluation's row, each with the heading of its column.
+type HeadedCells = Vec<(&'static str, Option<String>)>;
 
-/// A column's heading, and its cell for one evaluation.
-type Column<'a> = (&'a str, &'a dyn Fn(&Evaluation) -> Option<String>);
-
-/// A row an evaluation, under a title. A column without any figure is left out.
-fn section(title: &str, evaluations: &[Evaluation], columns: &[Column]) -> String {
-    let filled = |column: &&Column| {
-        evaluations
-            .iter()
-            .any(|evaluation| column.1(evaluation).is_some())
-    };
-    let columns: Vec<&Column> = columns.iter().filter(filled).collect();
-    if columns.is_empty() {
-        return String::new();
-    }
-    let header: Vec<&str> = ["classifier"]
-        .into_iter()
-        .chain(columns.iter().map(|column| column.0))
-        .collect();
-    let row = |evaluation: &Evaluation| {
-        let cells = columns
-            .iter()
-            .map(|column| column.1(evaluation).unwrap_or(ABSENT.into()));
-        [evaluation.title()].into_iter().chain(cells).collect()
-    };
-    format!(
-        "\n{title}{}",
-        table(&header, 1, evaluations.iter().map(row))
-    )
-}
-
-/// The evaluations of one split. `features` are all the table's columns.
-pub(super) fn evaluations(
-    all: &[Evaluation],
+/// All tables for the evaluations of one split. `features` names every column of the dataset.
+pub(super) fn evaluation_tables(
+    evaluations: &[Evaluation],
     comparisons: &[Comparison],
     features: &[String],
 ) -> String {
-    let seconds = |seconds: f64| format!("{seconds:.3} s");
-    let measures: &[Column] = &[
-        ("test rows", &|e| Some(grouped(e.quality.test_rows))),
-        ("accuracy", &|e| e.quality.accuracy.map(percent)),
-        ("TPR", &|e| e.quality.tpr.map(percent)),
-        ("TNR", &|e| e.quality.tnr.map(percent)),
-        ("precision", &|e| e.quality.precision.map(percent)),
-        ("AUC", &|e| e.quality.auc.map(|auc| format!("{auc:.4}"))),
-        ("majority baseline", &|e| {
-            e.quality.majority_baseline.map(percent)
-        }),
-    ];
-    let confusion: &[Column] = &[
-        ("true positive", &|e| {
-            Some(grouped(e.quality.confusion.true_positives))
-        }),
-        ("false negative", &|e| {
-            Some(grouped(e.quality.confusion.false_negatives))
-        }),
-        ("false positive", &|e| {
-            Some(grouped(e.quality.confusion.false_positives))
-        }),
-        ("true negative", &|e| {
-            Some(grouped(e.quality.confusion.true_negatives))
-        }),
-    ];
-    let models: &[Column] = &[
-        ("training rows", &|e| Some(grouped(e.training_rows))),
-        ("training accuracy", &|e| e.training_accuracy.map(percent)),
-        ("leaves", &|e| e.leaves.map(grouped)),
-        ("terms", &|e| e.terms.map(grouped)),
-        ("out-of-bag error", &|e| e.out_of_bag_error.map(percent)),
-        ("training time", &|e| {
-            Some(seconds(e.timing?.training_seconds))
-        }),
-        ("selection time", &|e| {
-            e.timing?.selection_seconds.map(seconds)
-        }),
-    ];
+    let folds = evaluations.first().map_or(0, |first| first.folds.len());
+    let spread_title = format!("Mean and standard deviation over {folds} folds, in percent\n");
     [
-        section("", all, measures),
-        over_folds(all),
-        section("Confusion matrix\n", all, confusion),
-        section("Models\n", all, models),
-        importance(all, features),
-        t_tests(comparisons),
+        classifier_table("", evaluations, quality_cells),
+        classifier_table(&spread_title, evaluations, spread_cells),
+        classifier_table("Confusion matrix\n", evaluations, confusion_cells),
+        classifier_table("Models\n", evaluations, model_cells),
+        importance_table(evaluations, features),
+        t_test_table(comparisons),
     ]
     .concat()
 }
 
-fn over_folds(all: &[Evaluation]) -> String {
-    let cell = |evaluation: &Evaluation, measure: fn(&OverFolds) -> Option<Spread>| {
+/// A table with one row for each evaluation. A column without any figure is left out, and so is a
+/// table without any column.
+fn classifier_table(
+    title: &str,
+    evaluations: &[Evaluation],
+    cells_of: fn(&Evaluation) -> HeadedCells,
+) -> String {
+    let rows: Vec<HeadedCells> = evaluations.iter().map(cells_of).collect();
+    let columns: Vec<usize> = (0..rows.first().map_or(0, Vec::len))
+        .filter(|column| rows.iter().any(|row| row[*column].1.is_some()))
+        .collect();
+    if columns.is_empty() {
+        return String::new();
+    }
+    let headings = columns.iter().map(|column| rows[0][*column].0);
+    let header: Vec<&str> = once("classifier").chain(headings).collect();
+    let lines = evaluations.iter().zip(&rows).map(|(evaluation, row)| {
+        let cell = |column: &usize| row[*column].1.clone().unwrap_or(ABSENT.into());
+        let cells = columns.iter().map(cell);
+        once(evaluation.title()).chain(cells).collect()
+    });
+    format!("\n{title}{}", table(&header, 1, lines))
+}
+
+fn quality_cells(evaluation: &Evaluation) -> HeadedCells {
+    let quality = &evaluation.quality;
+    vec![
+        ("test rows", Some(grouped(quality.test_rows))),
+        ("accuracy", quality.accuracy.map(percent)),
+        ("TPR", quality.tpr.map(percent)),
+        ("TNR", quality.tnr.map(percent)),
+        ("precision", quality.precision.map(percent)),
+        ("AUC", quality.auc.map(|auc| format!("{auc:.4}"))),
+        ("majority baseline", quality.majority_baseline.map(percent)),
+    ]
+}
+
+fn spread_cells(evaluation: &Evaluation) -> HeadedCells {
+    let cell = |measure: fn(&FoldSpreads) -> Option<Spread>| {
         let Spread { mean, deviation } = measure(evaluation.over_folds.as_ref()?)?;
         Some(format!("{:.2} ± {:.2}", 100.0 * mean, 100.0 * deviation))
     };
-    let columns: &[Column] = &[
-        ("accuracy", &|e| cell(e, |over| over.accuracy)),
-        ("TPR", &|e| cell(e, |over| over.tpr)),
-        ("TNR", &|e| cell(e, |over| over.tnr)),
-        ("precision", &|e| cell(e, |over| over.precision)),
-        ("AUC", &|e| cell(e, |over| over.auc)),
-    ];
-    let folds = all.first().map_or(0, |evaluation| evaluation.folds.len());
-    section(
-        &format!("Mean and standard deviation over {folds} folds, in percent\n"),
-        all,
-        columns,
-    )
+    vec![
+        ("accuracy", cell(|spreads| spreads.accuracy)),
+        ("TPR", cell(|spreads| spreads.tpr)),
+        ("TNR", cell(|spreads| spreads.tnr)),
+        ("precision", cell(|spreads| spreads.precision)),
+        ("AUC", cell(|spreads| spreads.auc)),
+    ]
 }
 
-fn importance(all: &[Evaluation], features: &[String]) -> String {
-    let titles: Vec<String> = all.iter().map(Evaluation::title).collect();
-    let header: Vec<&str> = ["feature"]
-        .into_iter()
-        .chain(titles.iter().map(String::as_str))
-        .collect();
+fn confusion_cells(evaluation: &Evaluation) -> HeadedCells {
+    let confusion = evaluation.quality.confusion;
+    vec![
+        ("true positive", Some(grouped(confusion.true_positives))),
+        ("false negative", Some(grouped(confusion.false_negatives))),
+        ("false positive", Some(grouped(confusion.false_positives))),
+        ("true negative", Some(grouped(confusion.true_negatives))),
+    ]
+}
+
+fn model_cells(evaluation: &Evaluation) -> HeadedCells {
+    let format_seconds = |seconds: f64| format!("{seconds:.3} s");
+    let training_accuracy = evaluation.training_accuracy;
+    let training_seconds = evaluation.time.map(|time| time.training_seconds);
+    let selection_seconds = evaluation.time.and_then(|time| time.selection_seconds);
+    vec![
+        ("training rows", Some(grouped(evaluation.training_rows))),
+        ("training accuracy", training_accuracy.map(percent)),
+        ("leaves", evaluation.leaves.map(grouped)),
+        ("terms", evaluation.terms.map(grouped)),
+        ("out-of-bag error", evaluation.out_of_bag_error.map(percent)),
+        ("training time", training_seconds.map(format_seconds)),
+        ("selection time", selection_seconds.map(format_seconds)),
+    ]
+}
+
+/// A table with one row for each feature and one column for each evaluation.
+fn importance_table(evaluations: &[Evaluation], features: &[String]) -> String {
+    let titles: Vec<String> = evaluations.iter().map(Evaluation::title).collect();
+    let header = Vec::from_iter(once("feature").chain(titles.iter().map(String::as_str)));
     let row = |feature: &String| {
-        let cell = |evaluation: &Evaluation| {
-            let own = evaluation
-                .importance
-                .iter()
-                .find(|own| own.feature == *feature);
-            own.map_or(ABSENT.into(), |own| percent(own.share))
-        };
-        [feature.clone()]
-            .into_iter()
-            .chain(all.iter().map(cell))
-            .collect()
+        let cells = evaluations.iter().map(|evaluation| {
+            let mut entries = evaluation.importance.iter();
+            let entry = entries.find(|entry| entry.feature == *feature);
+            entry.map_or(ABSENT.into(), |entry| percent(entry.share))
+        });
+        once(feature.clone()).chain(cells).collect()
     };
-    let selected = all
+    let has_selection = evaluations
         .iter()
         .flat_map(|evaluation| &evaluation.folds)
         .any(|fold| fold.selection.is_some());
-    let legend = if selected { " (-: not selected)" } else { "" };
-    format!(
-        "\nImportance{legend}\n{}",
-        table(&header, 1, features.iter().map(row))
-    )
+    let legend = if has_selection {
+        " (-: not selected)"
+    } else {
+        ""
+    };
+    let table = table(&header, 1, features.iter().map(row));
+    format!("\nImportance{legend}\n{table}")
 }
 
-fn t_tests(comparisons: &[Comparison]) -> String {
+fn t_test_table(comparisons: &[Comparison]) -> String {
     let Some(first) = comparisons.first() else {
         return String::new();
     };
-    let by_folds = first.paired_by == "folds";
-    let header = [
-        "first",
-        "second",
-        "difference",
-        "deviation",
-        "t",
-        "p",
-        "corrected p",
-    ];
-    let header = &header[..header.len() - usize::from(!by_folds)];
-    let row = |Comparison {
-                   first,
-                   second,
-                   test,
-                   ..
-               }: &Comparison| {
+    let mut header = vec!["first", "second", "difference", "deviation", "t", "p"];
+    if first.paired_by == Pairing::Folds {
+        header.push("corrected p");
+    }
+    let row = |comparison: &Comparison| {
+        let test = &comparison.test;
         let figures = [
             Some(100.0 * test.difference.mean),
             Some(100.0 * test.difference.deviation),
@@ -177,82 +153,14 @@ fn t_tests(comparisons: &[Comparison]) -> String {
         ];
         let cells =
             figures.map(|figure| figure.map_or(ABSENT.into(), |figure| format!("{figure:.3}")));
-        [first.clone(), second.clone()]
-            .into_iter()
-            .chain(cells)
-            .take(header.len())
-            .collect()
+        let titles = [comparison.first.clone(), comparison.second.clone()];
+        titles.into_iter().chain(cells).take(header.len()).collect()
     };
-    format!(
-        "\nPaired t-test of accuracy, in points, over {} {}\n{}",
-        first.test.degrees_of_freedom + 1,
-        if by_folds {
-            "folds"
-        } else {
-            "consecutive parts of the test rows"
-        },
-        table(header, 2, comparisons.iter().map(row))
-    )
-}
-
-/// A row an evaluation. Its cells are our own names and numbers, which need no quotes.
-pub(super) fn csv(all: &[&Evaluation], timings: bool) -> String {
-    fn cell(figure: Option<impl ToString>) -> Option<String> {
-        figure.map(|figure| figure.to_string())
-    }
-    let columns: &[Column] = &[
-        ("name", &|e| cell(Some(e.name))),
-        ("search", &|e| cell(Some(e.search))),
-        ("split", &|e| cell(Some(e.split))),
-        ("training_rows", &|e| cell(Some(e.training_rows))),
-        ("test_rows", &|e| cell(Some(e.quality.test_rows))),
-        ("training_accuracy", &|e| cell(e.training_accuracy)),
-        ("accuracy", &|e| cell(e.quality.accuracy)),
-        ("accuracy_deviation", &|e| {
-            cell(Some(e.over_folds.as_ref()?.accuracy?.deviation))
-        }),
-        ("tpr", &|e| cell(e.quality.tpr)),
-        ("tnr", &|e| cell(e.quality.tnr)),
-        ("precision", &|e| cell(e.quality.precision)),
-        ("auc", &|e| cell(e.quality.auc)),
-        ("majority_baseline", &|e| cell(e.quality.majority_baseline)),
-        ("true_positives", &|e| {
-            cell(Some(e.quality.confusion.true_positives))
-        }),
-        ("false_negatives", &|e| {
-            cell(Some(e.quality.confusion.false_negatives))
-        }),
-        ("false_positives", &|e| {
-            cell(Some(e.quality.confusion.false_positives))
-        }),
-        ("true_negatives", &|e| {
-            cell(Some(e.quality.confusion.true_negatives))
-        }),
-        ("leaves", &|e| cell(e.leaves)),
-        ("terms", &|e| cell(e.terms)),
-        ("out_of_bag_error", &|e| cell(e.out_of_bag_error)),
-        ("training_seconds", &|e| {
-            cell(Some(e.timing?.training_seconds))
-        }),
-        ("selection_seconds", &|e| cell(e.timing?.selection_seconds)),
-    ];
-    let columns = columns
-        .iter()
-        .filter(|column| timings || !column.0.ends_with("_seconds"));
-    let line = |cell: &dyn Fn(&Column) -> String| {
-        columns.clone().map(cell).collect::<Vec<_>>().join(",") + "\n"
+    let pair_count = first.test.degrees_of_freedom + 1;
+    let pairs = match first.paired_by {
+        Pairing::Folds => "folds",
+        Pairing::Parts => "consecutive parts of the test rows",
     };
-    let rows = all
-        .iter()
-        .map(|evaluation| line(&|column| column.1(evaluation).unwrap_or_default()));
-    line(&|column| column.0.to_owned()) + &rows.collect::<String>()
-}
-
-/// CSV of rows whose cells may hold a user's text.
-pub(super) fn text_csv(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let shown = |cell: String| spreadsheet_text(&printable(&cell)).into_owned();
-    crate::base::text::csv(
-        header,
-        rows.into_iter().map(|row| row.into_iter().map(shown)),
-    )
+    let table = table(&header, 2, comparisons.iter().map(row));
+    format!("\nPaired t-test of accuracy, in points, over {pair_count} {pairs}\n{table}")
 }

@@ -1,26 +1,32 @@
-//! `coopcache learn train` and `coopcache learn show`.
+//! `coopcache learn train`, which trains and saves a model, and `coopcache learn show`, which loads
+//! one. Both describe the model in the same way.
 
 use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::options::TrainingOptions;
-use super::source::Source;
-use super::tables::{percent, text_csv};
-use super::{Remarks, print_json};
+use super::checks::check_output_path;
+use super::csv::escaped_csv;
+use super::messages::{MessageLog, print_json};
+use super::options::{ClassifierOption, FormatOption, TrainingOptions};
+use super::source::DataSource;
 use crate::Result;
-use crate::base::text::{counted, printable, table};
+use crate::base::text::{counted, percent, printable, table};
 use crate::cli::output::{self, Format};
-use crate::learn::Learner;
 use crate::learn::model_file::ModelFile;
-use crate::learn::select::{Search, select};
-use crate::learn::trained::{Importance, Trained};
+use crate::learn::search::SearchMethod;
+use crate::learn::select::select_and_train;
+
+const FORMAT_HELP: &str = "table, json, or csv for the importance of the features";
 
 #[derive(clap::Args)]
+#[command(
+    mut_arg("classifier", ClassifierOption::take_one),
+    mut_arg("format", |arg| arg.help(FORMAT_HELP))
+)]
 pub(super) struct Arguments {
-    /// The classifier: nb, j48, cart, mars, rf or treenet
-    #[arg(long, value_name = "NAME", default_value = "j48")]
-    classifier: Learner,
+    #[command(flatten)]
+    classifier: ClassifierOption,
     /// Choose features first: none, forward, backward, both or pso
     #[arg(
         long,
@@ -28,120 +34,113 @@ pub(super) struct Arguments {
         default_value = "none",
         visible_alias = "search"
     )]
-    select: Search,
+    select: SearchMethod,
     /// The model file to write: JSON, compressed if its name ends in .gz
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// table, json, or csv for the importance of the features
-    #[arg(long, value_name = "FORMAT", default_value_t)]
-    format: Format,
     #[command(flatten)]
-    source: Source,
+    output: FormatOption,
+    #[command(flatten)]
+    source: DataSource,
     #[command(flatten)]
     training: TrainingOptions,
 }
 
 #[derive(clap::Args)]
+#[command(mut_arg("format", |arg| arg.help(FORMAT_HELP)))]
 pub(super) struct ShowArguments {
     /// A file from `coopcache learn train`
     #[arg(value_name = "MODEL")]
     model: PathBuf,
-    /// table, json, or csv for the importance of the features
-    #[arg(long, value_name = "FORMAT", default_value_t)]
-    format: Format,
+    #[command(flatten)]
+    output: FormatOption,
 }
 
 pub(super) fn execute(arguments: &Arguments) -> Result<()> {
     if let Some(out) = &arguments.out {
-        arguments.source.protect(out)?;
+        check_output_path(out, arguments.source.input_paths())?;
     }
-    let (mut settings, seed) = (arguments.training.settings()?, arguments.training.seed);
+    let (learner, seed) = (arguments.classifier.learners()[0], arguments.training.seed);
+    let mut settings = arguments.training.settings()?;
     settings.select.search = arguments.select;
-    let mut remarks = Remarks::default();
-    let data = arguments
-        .source
-        .load_for_training(&settings, seed, &mut remarks)?;
-    let selection = select(&data, arguments.classifier, &settings, seed)?;
-    let trained = Trained::after(
-        selection,
-        arguments.classifier,
-        &data.table,
-        &settings,
-        seed,
-    );
+    let mut messages = MessageLog::default();
+    let data = (arguments.source).load_for_training(&settings, seed, &mut messages)?;
+    let trained = select_and_train(&data, learner, &settings, seed)?;
     let accuracy = trained.accuracy(&data.table);
     let file = ModelFile::new(trained, &data);
     match &arguments.out {
-        Some(out) => file
-            .save(out)
-            .map(|()| output::say(&format!("wrote {}", out.display())))?,
+        Some(out) => {
+            file.save(out)?;
+            output::say(&format!("wrote {}", out.display()));
+        }
         None => output::notice("the model is not saved; --out FILE saves it"),
     }
-    print(&file, Some(accuracy), arguments.format, &remarks)
+    print_model(&file, Some(accuracy), arguments.output.format, &messages)
 }
 
 pub(super) fn show(arguments: &ShowArguments) -> Result<()> {
-    print(
-        &ModelFile::load(&arguments.model)?,
-        None,
-        arguments.format,
-        &Remarks::default(),
-    )
+    let file = ModelFile::load(&arguments.model)?;
+    print_model(&file, None, arguments.output.format, &MessageLog::default())
 }
 
-fn print(file: &ModelFile, accuracy: Option<f64>, format: Format, remarks: &Remarks) -> Result<()> {
-    let model = &file.model;
-    let importance = |share: fn(f64) -> String| {
-        model
-            .importance()
-            .into_iter()
-            .map(move |own: Importance| vec![own.feature, share(own.share)])
+fn print_model(
+    file: &ModelFile,
+    training_accuracy: Option<f64>,
+    format: Format,
+    messages: &MessageLog,
+) -> Result<()> {
+    let trained = &file.model;
+    let importance_rows = |format_share: fn(f64) -> String| {
+        let entries = trained.importance().into_iter();
+        entries.map(move |entry| vec![entry.feature, format_share(entry.share)])
     };
     match format {
         Format::Json => {
             let results = json!({
-                "name": model.learner,
-                "label": model.schema.label,
-                "positive_class": model.schema.classes[1],
+                "name": trained.learner,
+                "label": trained.schema.label,
+                "positive_class": trained.schema.classes[1],
                 "window": file.window,
-                "features": model.schema.names(),
-                "selection": model.selection,
-                "training_rows": model.training_rows,
-                "training_accuracy": accuracy,
-                "threshold": model.threshold,
-                "leaves": model.leaves(),
-                "terms": model.terms(),
-                "out_of_bag_error": model.out_of_bag_error(),
-                "importance": model.importance(),
-                "description": model.describe(),
+                "features": trained.schema.names(),
+                "selection": trained.selection,
+                "training_rows": trained.training_rows,
+                "training_accuracy": training_accuracy,
+                "threshold": trained.threshold,
+                "leaves": trained.model().leaves(),
+                "terms": trained.model().terms(),
+                "out_of_bag_error": trained.out_of_bag_error(),
+                "importance": trained.importance(),
+                "description": trained.describe(),
             });
-            print_json(results, remarks)
+            print_json(results, messages)
         }
-        Format::Csv => output::print(&text_csv(
-            &["feature", "share"],
-            importance(|share| share.to_string()),
+        Format::Csv => {
+            let rows = importance_rows(|share| share.to_string());
+            output::print(&escaped_csv(&["feature", "share"], rows))
+        }
+        Format::Table => output::print(&format!(
+            "{}\n{}\n\n{}",
+            trained.describe(),
+            printable(&summary_line(file, training_accuracy)),
+            table(&["feature", "importance"], 1, importance_rows(percent))
         )),
-        Format::Table => {
-            let facts = [
-                Some(format!(
-                    "{} for {} = {}",
-                    model.learner, model.schema.label, model.schema.classes[1]
-                )),
-                file.window.map(|window| format!("window {window}")),
-                Some(counted(model.training_rows, "training row")),
-                model.leaves().map(|leaves| format!("leaves: {leaves}")),
-                accuracy.map(|accuracy| format!("training accuracy {}", percent(accuracy))),
-                model
-                    .out_of_bag_error()
-                    .map(|error| format!("out-of-bag error {}", percent(error))),
-            ];
-            let facts = facts.into_iter().flatten().collect::<Vec<_>>().join(", ");
-            let importance = table(&["feature", "importance"], 1, importance(percent));
-            output::print(&format!(
-                "{}\n{}\n\n{importance}",
-                model.describe(),
-                printable(&facts)
-            ))
-        }
     }
+}
+
+fn summary_line(file: &ModelFile, training_accuracy: Option<f64>) -> String {
+    let trained = &file.model;
+    let (learner, schema) = (trained.learner, &trained.schema);
+    let (leaves, out_of_bag_error) = (trained.model().leaves(), trained.out_of_bag_error());
+    let facts = [
+        Some(format!(
+            "{learner} for {} = {}",
+            schema.label, schema.classes[1]
+        )),
+        file.window.map(|window| format!("window {window}")),
+        Some(counted(trained.training_rows, "training row")),
+        leaves.map(|leaves| format!("leaves: {leaves}")),
+        training_accuracy.map(|accuracy| format!("training accuracy {}", percent(accuracy))),
+        out_of_bag_error.map(|error| format!("out-of-bag error {}", percent(error))),
+    ];
+    Vec::from_iter(facts.into_iter().flatten()).join(", ")
 }

@@ -1,140 +1,108 @@
 //! Training and testing classifiers on the same folds, and comparing them.
+//!
+//! [`train_and_test`] evaluates a learner, and [`test_model`] evaluates a saved model. Both return
+//! an [`Evaluation`], which `results.rs` defines. `comparison.rs` tests whether the accuracies of
+//! two evaluations differ.
 
+mod comparison;
 mod results;
 
 use std::time::Instant;
 
 use rayon::prelude::*;
 
-pub(crate) use results::{Comparison, Evaluation, OverFolds, Timing};
-
-use super::dataset::Dataset;
-use super::select::{Search, select};
-use super::split::{Fold, SplitKind, sampling_notice};
-use super::trained::Trained;
-use super::{Learner, Settings};
-use crate::Result;
+pub(crate) use comparison::{Comparison, Pairing, compare_all};
 use results::FoldResult;
+pub(crate) use results::{Evaluation, FoldSpreads, TrainingTime};
 
-/// Rows divided in one way.
-pub(crate) struct Trial<'a> {
-    pub(crate) data: &'a Dataset,
-    /// Absent where the user gave the test rows.
-    pub(crate) kind: Option<SplitKind>,
-    pub(crate) folds: Vec<Fold>,
+use super::registry::Learner;
+use super::sampling::{sample_rows, sampling_notice};
+use super::search::SearchMethod;
+use super::select::select_features;
+use super::settings::Settings;
+use super::split::{Fold, SplitDataset, SplitKind};
+use super::table::gather;
+use super::trained::TrainedModel;
+use crate::Result;
+
+/// The notices to show before training on the folds of `split`.
+pub(crate) fn training_notices(
+    split: &SplitDataset,
+    settings: &Settings,
+    selects_features: bool,
+) -> Vec<String> {
+    let fold_sizes = split.folds.iter().map(|fold| fold.train.len());
+    let largest_fold = fold_sizes.max().unwrap_or(0);
+    let mut notices = Vec::from_iter(sampling_notice(largest_fold, settings.max_rows));
+    if selects_features {
+        let training_rows = largest_fold.min(settings.max_rows as usize);
+        notices.extend(settings.select.sampling_notice(training_rows));
+    }
+    let labels_only = split.data.table.with_columns(&[]);
+    let one_class_notice = |fold: &Fold| labels_only.rows(&fold.train).one_class_notice();
+    notices.extend(split.folds.iter().find_map(one_class_notice));
+    if split.kind.is_some_and(SplitKind::is_by_time) && split.data.row_times.is_none() {
+        notices.push(
+            "a table's rows are taken to be in order of time; `--split folds` suits rows that \
+             have no order"
+                .to_owned(),
+        );
+    }
+    notices
 }
 
-impl Trial<'_> {
-    pub(crate) fn split_name(&self) -> &'static str {
-        self.kind.map_or("given", SplitKind::name)
+/// Trains and tests `learner` on each fold. Feature selection sees only a fold's training rows.
+pub(crate) fn train_and_test(
+    split: &SplitDataset,
+    learner: Learner,
+    search: SearchMethod,
+    settings: &Settings,
+    seed: u64,
+) -> Result<Evaluation> {
+    let mut settings = settings.clone();
+    settings.select.search = search;
+    if split.kind.is_some_and(SplitKind::is_random) {
+        settings.select.split.get_or_insert(SplitKind::Folds);
     }
-
-    /// What the user should know about the training rows.
-    pub(crate) fn notices(&self, settings: &Settings, searches: bool) -> Vec<String> {
-        let most = self
-            .folds
-            .iter()
-            .map(|fold| fold.train.len())
-            .max()
-            .unwrap_or(0);
-        let labels = |fold: &Fold| self.data.table.project(&[]).rows(&fold.train);
-        let one_class = self
-            .folds
-            .iter()
-            .find_map(|fold| labels(fold).one_class_notice());
-        let by_time = matches!(self.kind, Some(SplitKind::Time | SplitKind::TimeFolds));
-        let in_order = (by_time && self.data.clock.is_none()).then(|| "a table's rows are taken to be in order of time; `--split folds` suits rows that have no order".to_owned());
-        let searched = if searches {
-            most.min(settings.max_rows as usize)
-        } else {
-            0
+    let selects_features = search != SearchMethod::None;
+    let run_fold = |fold: &Fold| {
+        let sample = sample_rows(fold.train.len(), settings.max_rows, seed);
+        let data = split.data.with_rows(&gather(&fold.train, &sample));
+        let selection_start = Instant::now();
+        let selection = select_features(&data, learner, &settings, seed)?;
+        let training_start = Instant::now();
+        let trained =
+            TrainedModel::train_on_selection(learner, &data.table, selection, &settings, seed);
+        let time = TrainingTime {
+            training_seconds: training_start.elapsed().as_secs_f64(),
+            selection_seconds: selects_features
+                .then(|| (training_start - selection_start).as_secs_f64()),
         };
-        [
-            sampling_notice(most, settings.max_rows),
-            settings.select.sampling_notice(searched),
-            one_class,
-            in_order,
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
-    }
+        let training_accuracy = Some(trained.accuracy(&data.table));
+        let result = FoldResult::new(&trained, &split.data.table, &fold.test, training_accuracy);
+        Ok((result, time))
+    };
+    // Folds run in turn if a fold has parallel work of its own. A thread that waits for such work
+    // would otherwise start on another fold, and count that fold's time as its own.
+    let results: Vec<Result<_>> = if learner.is_parallel() || selects_features {
+        split.folds.iter().map(run_fold).collect()
+    } else {
+        split.folds.par_iter().map(run_fold).collect()
+    };
+    let (results, times): (Vec<_>, Vec<_>) = results.into_iter().collect::<Result<_>>()?;
+    Ok(Evaluation {
+        time: Some(TrainingTime::mean(&times)),
+        ..Evaluation::new(split, learner, search, results, settings.threshold)
+    })
+}
 
-    /// Why the figures of this split may flatter.
-    pub(crate) fn warning(&self) -> Option<String> {
-        self.data.leak_warning(self.kind?)
-    }
-
-    /// Trains and tests on each fold. A search sees only its fold's training rows.
-    pub(crate) fn evaluate(
-        &self,
-        learner: Learner,
-        search: Search,
-        settings: &Settings,
-        seed: u64,
-    ) -> Result<Evaluation> {
-        let mut settings = settings.clone();
-        settings.select.search = search;
-        if self.kind.is_some_and(SplitKind::is_random) {
-            settings.select.split.get_or_insert(SplitKind::Folds);
-        }
-        let train = |fold: &Fold| {
-            let rows = self.data.sample(&fold.train, settings.max_rows, seed);
-            let start = Instant::now();
-            let selection = select(&rows, learner, &settings, seed)?;
-            let selected = Instant::now();
-            let trained = Trained::after(selection, learner, &rows.table, &settings, seed);
-            let timing = Timing {
-                training_seconds: selected.elapsed().as_secs_f64(),
-                selection_seconds: (search != Search::None)
-                    .then(|| (selected - start).as_secs_f64()),
-            };
-            let training_accuracy = trained.accuracy(&rows.table);
-            let result = FoldResult::new(
-                &trained,
-                &self.data.table,
-                &fold.test,
-                Some(training_accuracy),
-            );
-            Ok((result, timing))
-        };
-        // A thread that waits for its own parallel work takes up other folds, on its own clock.
-        let results: Vec<Result<_>> = if learner.is_parallel() || search != Search::None {
-            self.folds.iter().map(train).collect()
-        } else {
-            self.folds.par_iter().map(train).collect()
-        };
-        let (results, timings): (Vec<_>, Vec<_>) = results.into_iter().collect::<Result<_>>()?;
-        let mut evaluation = Evaluation::new(self, learner, search, results, settings.threshold);
-        evaluation.timing = Some(Timing::mean(&timings));
-        Ok(evaluation)
-    }
-
-    /// Tests a model that is trained already.
-    pub(crate) fn test(&self, trained: &Trained) -> Evaluation {
-        let test = |fold: &Fold| FoldResult::new(trained, &self.data.table, &fold.test, None);
-        let search = trained
-            .selection
-            .as_ref()
-            .map_or(Search::None, |selection| selection.search);
-        Evaluation::new(
-            self,
-            trained.learner,
-            search,
-            self.folds.iter().map(test).collect(),
-            trained.threshold,
-        )
-    }
-
-    /// Each pair of these evaluations of this trial, by accuracy.
-    pub(crate) fn compare(&self, evaluations: &[Evaluation]) -> Vec<Comparison> {
-        let pairs = evaluations.iter().enumerate().flat_map(|(at, first)| {
-            evaluations[at + 1..]
-                .iter()
-                .map(move |second| (first, second))
-        });
-        pairs
-            .filter_map(|(first, second)| Comparison::new(self, first, second))
-            .collect()
-    }
+/// Tests a model that is already trained on the test rows of each fold.
+pub(crate) fn test_model(split: &SplitDataset, trained: &TrainedModel) -> Evaluation {
+    let test_fold = |fold: &Fold| FoldResult::new(trained, &split.data.table, &fold.test, None);
+    let results = split.folds.iter().map(test_fold).collect();
+    let search = match &trained.selection {
+        Some(selection) => selection.search,
+        None => SearchMethod::None,
+    };
+    Evaluation::new(split, trained.learner, search, results, trained.threshold)
 }

@@ -1,46 +1,43 @@
-//! What an evaluation finds, in the form in which it is printed as JSON.
+//! The results of an evaluation, in the form in which they are printed as JSON.
 
 use serde::Serialize;
 
-use super::Trial;
-use crate::learn::Learner;
 use crate::learn::quality::Quality;
-use crate::learn::select::{Search, Selection};
-use crate::learn::statistics::{PairedTest, Spread};
+use crate::learn::registry::Learner;
+use crate::learn::search::{SearchMethod, Selection};
+use crate::learn::split::SplitDataset;
+use crate::learn::statistics::Spread;
 use crate::learn::table::Table;
-use crate::learn::trained::{Importance, Trained};
+use crate::learn::trained::{Importance, TrainedModel};
 
-/// A single test set is cut into so many runs of rows, to have pairs for the t-test.
-const PARTS: usize = 10;
-
-/// The time that one model took, on average.
+/// The wall time that it took to select features for one model and to train it.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Timing {
+pub(crate) struct TrainingTime {
     pub(crate) training_seconds: f64,
     pub(crate) selection_seconds: Option<f64>,
 }
 
-impl Timing {
-    pub(super) fn mean(all: &[Self]) -> Self {
+impl TrainingTime {
+    pub(super) fn mean(times: &[Self]) -> Self {
         Self {
-            training_seconds: mean(all, |timing| Some(timing.training_seconds)).unwrap_or(0.0),
-            selection_seconds: mean(all, |timing| timing.selection_seconds),
+            training_seconds: mean(times, |time| Some(time.training_seconds)).unwrap_or(0.0),
+            selection_seconds: mean(times, |time| time.selection_seconds),
         }
     }
 }
 
-/// The mean of a figure, if all have it.
-fn mean<T>(all: &[T], figure: impl Fn(&T) -> Option<f64>) -> Option<f64> {
-    Some(all.iter().map(figure).sum::<Option<f64>>()? / all.len() as f64)
+/// The mean of a measure over `items`, or `None` if any item lacks the measure.
+fn mean<T>(items: &[T], measure: impl Fn(&T) -> Option<f64>) -> Option<f64> {
+    Some(items.iter().map(measure).sum::<Option<f64>>()? / items.len() as f64)
 }
 
-/// One model on its test rows.
+/// The results of one model on the test rows of its fold.
 #[derive(Debug, Serialize)]
 pub(crate) struct FoldResult {
     training_rows: u64,
     test_rows: u64,
     training_accuracy: Option<f64>,
-    accuracy: Option<f64>,
+    pub(super) accuracy: Option<f64>,
     tpr: Option<f64>,
     tnr: Option<f64>,
     precision: Option<f64>,
@@ -51,20 +48,22 @@ pub(crate) struct FoldResult {
     pub(crate) selection: Option<Selection>,
     #[serde(skip)]
     importance: Vec<Importance>,
+    /// The probability of class 1 for each test row.
     #[serde(skip)]
     pub(crate) probabilities: Vec<f64>,
 }
 
 impl FoldResult {
+    /// Tests `trained` on the `test_rows` of `table`.
     pub(super) fn new(
-        trained: &Trained,
+        trained: &TrainedModel,
         table: &Table,
-        rows: &[u32],
+        test_rows: &[u32],
         training_accuracy: Option<f64>,
     ) -> Self {
-        let probabilities = trained.probabilities(table, rows);
-        let quality =
-            Quality::of_probabilities(labelled(&probabilities, table, rows), trained.threshold);
+        let probabilities = trained.probabilities(table, test_rows);
+        let predictions = with_labels(&probabilities, table, test_rows);
+        let quality = Quality::of_probabilities(predictions, trained.threshold);
         Self {
             training_rows: trained.training_rows,
             test_rows: quality.test_rows,
@@ -74,8 +73,8 @@ impl FoldResult {
             tnr: quality.tnr,
             precision: quality.precision,
             auc: quality.auc,
-            leaves: trained.leaves(),
-            terms: trained.terms(),
+            leaves: trained.model().leaves(),
+            terms: trained.model().terms(),
             out_of_bag_error: trained.out_of_bag_error(),
             selection: trained.selection.clone(),
             importance: trained.importance(),
@@ -84,7 +83,8 @@ impl FoldResult {
     }
 }
 
-fn labelled(
+/// Pairs the probability of each of `rows` with the label of that row.
+pub(super) fn with_labels(
     probabilities: &[f64],
     table: &Table,
     rows: &[u32],
@@ -95,9 +95,9 @@ fn labelled(
         .map(|(probability, row)| (*probability, table.labels[*row as usize]))
 }
 
-/// Each measure over the folds that have it.
+/// The mean and standard deviation of each measure, over the folds that have the measure.
 #[derive(Debug, Serialize)]
-pub(crate) struct OverFolds {
+pub(crate) struct FoldSpreads {
     pub(crate) training_accuracy: Option<Spread>,
     pub(crate) accuracy: Option<Spread>,
     pub(crate) tpr: Option<Spread>,
@@ -106,14 +106,31 @@ pub(crate) struct OverFolds {
     pub(crate) auc: Option<Spread>,
 }
 
-/// One classifier under one split. `quality` pools the folds' test rows; the other figures are
-/// means over their models.
+impl FoldSpreads {
+    fn of(folds: &[FoldResult]) -> Self {
+        let spread = |measure: fn(&FoldResult) -> Option<f64>| {
+            Spread::of(&Vec::from_iter(folds.iter().filter_map(measure)))
+        };
+        Self {
+            training_accuracy: spread(|fold| fold.training_accuracy),
+            accuracy: spread(|fold| fold.accuracy),
+            tpr: spread(|fold| fold.tpr),
+            tnr: spread(|fold| fold.tnr),
+            precision: spread(|fold| fold.precision),
+            auc: spread(|fold| fold.auc),
+        }
+    }
+}
+
+/// The results of one classifier under one split. `quality` pools the test rows of all folds, and
+/// the figures that describe a model are means over the folds.
 #[derive(Debug, Serialize)]
 pub(crate) struct Evaluation {
-    pub(crate) name: Learner,
-    pub(crate) search: Search,
+    #[serde(rename = "name")]
+    pub(crate) learner: Learner,
+    pub(crate) search: SearchMethod,
     pub(crate) split: &'static str,
-    /// The columns that any of the models was given.
+    /// The columns on which at least one of the models was trained.
     pub(crate) features: Vec<String>,
     pub(crate) training_rows: u64,
     pub(crate) training_accuracy: Option<f64>,
@@ -124,130 +141,72 @@ pub(crate) struct Evaluation {
     pub(crate) terms: Option<u64>,
     pub(crate) out_of_bag_error: Option<f64>,
     pub(crate) importance: Vec<Importance>,
-    pub(crate) over_folds: Option<OverFolds>,
+    /// This is `None` if there is only one fold.
+    pub(crate) over_folds: Option<FoldSpreads>,
     pub(crate) folds: Vec<FoldResult>,
     #[serde(flatten)]
-    pub(crate) timing: Option<Timing>,
+    pub(crate) time: Option<TrainingTime>,
 }
 
 impl Evaluation {
+    /// Combines the results of the folds of `split`.
     pub(super) fn new(
-        trial: &Trial,
-        name: Learner,
-        search: Search,
+        split: &SplitDataset,
+        learner: Learner,
+        search: SearchMethod,
         folds: Vec<FoldResult>,
         threshold: f64,
     ) -> Self {
-        let table = &trial.data.table;
-        let pooled = folds
+        let table = &split.data.table;
+        let pooled_predictions = folds
             .iter()
-            .zip(&trial.folds)
-            .flat_map(|(result, fold)| labelled(&result.probabilities, table, &fold.test));
-        let count = |figure: fn(&FoldResult) -> Option<u64>| {
-            mean(&folds, |fold| Some(figure(fold)? as f64)).map(|mean| mean.round() as u64)
+            .zip(&split.folds)
+            .flat_map(|(result, fold)| with_labels(&result.probabilities, table, &fold.test));
+        let mean_count = |count: fn(&FoldResult) -> Option<u64>| {
+            mean(&folds, |fold| Some(count(fold)? as f64)).map(|mean| mean.round() as u64)
         };
-        let spread = |figure: fn(&FoldResult) -> Option<f64>| {
-            Spread::of(&Vec::from_iter(folds.iter().filter_map(figure)))
-        };
-        let importance = |feature: String| {
-            let shares = folds
-                .iter()
-                .flat_map(|fold| &fold.importance)
-                .filter(|own| own.feature == feature);
-            let sum = shares
-                .map(|own| own.share)
-                .reduce(|sum, share| sum + share)?;
-            Some(Importance {
-                feature,
-                share: sum / folds.len() as f64,
-            })
-        };
-        let importance: Vec<Importance> = table
-            .schema
-            .names()
-            .into_iter()
-            .filter_map(importance)
+        let importance: Vec<Importance> = (table.schema.names().into_iter())
+            .filter_map(|feature| mean_importance(&folds, feature))
             .collect();
         Self {
-            name,
+            learner,
             search,
-            split: trial.split_name(),
-            features: importance.iter().map(|own| own.feature.clone()).collect(),
-            training_rows: count(|fold| Some(fold.training_rows)).unwrap_or(0),
+            split: split.name(),
+            features: Vec::from_iter(importance.iter().map(|entry| entry.feature.clone())),
+            training_rows: mean_count(|fold| Some(fold.training_rows)).unwrap_or(0),
             training_accuracy: mean(&folds, |fold| fold.training_accuracy),
             threshold,
-            quality: Quality::of_probabilities(pooled, threshold),
-            leaves: count(|fold| fold.leaves),
-            terms: count(|fold| fold.terms),
+            quality: Quality::of_probabilities(pooled_predictions, threshold),
+            leaves: mean_count(|fold| fold.leaves),
+            terms: mean_count(|fold| fold.terms),
             out_of_bag_error: mean(&folds, |fold| fold.out_of_bag_error),
             importance,
-            over_folds: (folds.len() > 1).then(|| OverFolds {
-                training_accuracy: spread(|fold| fold.training_accuracy),
-                accuracy: spread(|fold| fold.accuracy),
-                tpr: spread(|fold| fold.tpr),
-                tnr: spread(|fold| fold.tnr),
-                precision: spread(|fold| fold.precision),
-                auc: spread(|fold| fold.auc),
-            }),
+            over_folds: (folds.len() > 1).then(|| FoldSpreads::of(&folds)),
             folds,
-            timing: None,
+            time: None,
         }
     }
 
-    /// The classifier's name with its search: `j48`, `j48+forward`.
+    /// The name of the learner together with its search, such as `j48` or `j48+forward`.
     pub(crate) fn title(&self) -> String {
         match self.search {
-            Search::None => self.name.to_string(),
-            search => format!("{}+{search}", self.name),
+            SearchMethod::None => self.learner.to_string(),
+            search => format!("{}+{search}", self.learner),
         }
     }
-
-    /// The accuracy on each fold or, where there is one, on each of its parts.
-    fn accuracies(&self, trial: &Trial) -> Vec<f64> {
-        let ([result], [fold]) = (&self.folds[..], &trial.folds[..]) else {
-            return self.folds.iter().filter_map(|fold| fold.accuracy).collect();
-        };
-        let rows = labelled(&result.probabilities, &trial.data.table, &fold.test);
-        let right: Vec<f64> = rows
-            .map(|(probability, label)| f64::from((probability > self.threshold) == label))
-            .collect();
-        let parts = PARTS.min(right.len());
-        let edge = |part: usize| right.len() * part / parts;
-        (0..parts)
-            .filter_map(|part| mean(&right[edge(part)..edge(part + 1)], |right| Some(*right)))
-            .collect()
-    }
 }
 
-/// A paired t-test of the accuracy of `first` less that of `second`.
-#[derive(Debug, Serialize)]
-pub(crate) struct Comparison {
-    pub(crate) split: &'static str,
-    pub(crate) first: String,
-    pub(crate) second: String,
-    /// `folds`, or `parts` of a single test set.
-    pub(crate) paired_by: &'static str,
-    #[serde(flatten)]
-    pub(crate) test: PairedTest,
-}
-
-impl Comparison {
-    pub(super) fn new(trial: &Trial, first: &Evaluation, second: &Evaluation) -> Option<Self> {
-        let pairs = first
-            .accuracies(trial)
-            .into_iter()
-            .zip(second.accuracies(trial));
-        let differences: Vec<f64> = pairs.map(|(first, second)| first - second).collect();
-        let by_folds = trial.folds.len() > 1;
-        let rows =
-            |count: fn(&super::Fold) -> usize| trial.folds.iter().map(count).sum::<usize>() as f64;
-        let ratio = by_folds.then(|| rows(|fold| fold.test.len()) / rows(|fold| fold.train.len()));
-        Some(Self {
-            split: trial.split_name(),
-            first: first.title(),
-            second: second.title(),
-            paired_by: if by_folds { "folds" } else { "parts" },
-            test: PairedTest::of(&differences, ratio)?,
-        })
-    }
+/// The mean importance of `feature`, in which a fold that did not select it counts as 0. Returns
+/// `None` if no fold selected it.
+fn mean_importance(folds: &[FoldResult], feature: String) -> Option<Importance> {
+    let total = folds
+        .iter()
+        .flat_map(|fold| &fold.importance)
+        .filter(|entry| entry.feature == feature)
+        .map(|entry| entry.share)
+        .reduce(|total, share| total + share)?;
+    Some(Importance {
+        feature,
+        share: total / folds.len() as f64,
+    })
 }

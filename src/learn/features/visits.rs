@@ -1,90 +1,103 @@
-//! The features that follow clients from one request to the next.
+//! The state of the features that follow a client from one request to the next.
 //!
-//! Abdalla et al. take the time spent on a page from the request that follows it, which a cache
-//! has not seen yet. Here a visit counts once it is over: when its client asks for something.
+//! A visit to an object lasts from a client's request for the object until that client's next
+//! request. Abdalla et al. (2015) give a request the length of its own visit, which a cache cannot
+//! know yet. Here a visit counts only after it has finished.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::history::number_pairs;
+use super::per_peer::PerPeerIds;
 use crate::base::ids::PeerId;
 use crate::trace::Trace;
 use crate::{Span, Time};
 
-/// A request this soon after the same client's last is taken for a part of a page.
-const INTERNAL_GAP: Span = Span::from_secs(2);
+/// A request that follows the same client's previous request within this time is taken to be for a
+/// part of a page.
+const MAX_INTERNAL_GAP: Span = Span::from_secs(2);
 
-/// The visits to one subject so far.
+/// A summary of the visits to one object so far.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Visited {
-    last_stay: Span,
-    all_stays: Span,
-    finished: u32,
+pub(super) struct VisitStats {
+    last_length: Span,
+    total_length: Span,
+    finished_visits: u32,
     pub(super) clients: u32,
     pub(super) internal_requests: u32,
 }
 
-impl Visited {
-    /// In seconds; 0 until a visit is over.
-    pub(super) fn last_stay(&self) -> f64 {
-        self.last_stay.as_secs_f64()
+impl VisitStats {
+    /// The length of the last finished visit in seconds, or 0 if no visit has finished.
+    pub(super) fn time_spent(&self) -> f64 {
+        self.last_length.as_secs_f64()
     }
 
-    /// In seconds; 0 until a visit is over.
-    pub(super) fn mean_stay(&self) -> f64 {
-        Span(self.all_stays.0 / u64::from(self.finished.max(1))).as_secs_f64()
+    /// The mean length of the finished visits in seconds, or 0 if no visit has finished.
+    pub(super) fn mean_time_spent(&self) -> f64 {
+        Span(self.total_length.0 / u64::from(self.finished_visits.max(1))).as_secs_f64()
     }
 }
 
-pub(super) struct Visits<'a> {
-    /// Each request's visitor: its client, or its client at its peer.
-    visitors: Cow<'a, [u32]>,
-    /// By visitor, the subject and the start of the visit that is going on.
-    open: Vec<Option<(u32, Time)>>,
-    subjects: Vec<Visited>,
-    met: hashbrown::HashSet<(u32, u32)>,
-    seen: Vec<Visited>,
+/// Follows the visits of all clients. If peers have separate histories, a client or an object at
+/// one peer has a different number from the same client or object at another peer.
+pub(super) struct VisitTracker<'a> {
+    /// The client of each request.
+    clients: Cow<'a, [u32]>,
+    /// For each client, the object that it is visiting and the time at which the visit began.
+    current_visits: Vec<Option<(u32, Time)>>,
+    by_object: Vec<VisitStats>,
+    /// The pairs of object and client that have occurred.
+    seen_pairs: hashbrown::HashSet<(u32, u32)>,
+    batch_stats: Vec<VisitStats>,
 }
 
-impl<'a> Visits<'a> {
-    /// Nothing if the trace has no clients.
-    pub(super) fn new(trace: &'a Trace, peers: Option<&[PeerId]>, subjects: usize) -> Option<Self> {
+impl<'a> VisitTracker<'a> {
+    /// Returns `None` if the trace has no clients.
+    pub(super) fn new(
+        trace: &'a Trace,
+        peers: Option<&[PeerId]>,
+        object_count: usize,
+    ) -> Option<Self> {
         let clients: &[u32] = bytemuck::cast_slice(trace.clients()?);
-        let (visitors, count) = match peers.map(|peers| number_pairs(clients, peers)) {
+        let (clients, client_count) = match peers.map(|peers| PerPeerIds::new(clients, peers)) {
             None => (clients.into(), trace.client_count()),
-            Some((visitors, owners)) => (visitors.into(), owners.len()),
+            Some(ids) => (ids.by_request.into(), ids.original_ids.len()),
         };
         Some(Self {
-            visitors,
-            open: vec![None; count],
-            subjects: vec![Visited::default(); subjects],
-            met: hashbrown::HashSet::new(),
-            seen: Vec::new(),
+            clients,
+            current_visits: vec![None; client_count],
+            by_object: vec![VisitStats::default(); object_count],
+            seen_pairs: hashbrown::HashSet::new(),
+            batch_stats: Vec::new(),
         })
     }
 
-    pub(super) fn advance(&mut self, block: Range<usize>, times: &[Time], subjects: &[u32]) {
-        self.seen.clear();
-        for position in block {
-            let (now, subject) = (times[position], subjects[position]);
-            let visitor = self.visitors[position];
-            let mut internal = false;
-            if let Some((left, since)) = self.open[visitor as usize].replace((subject, now)) {
-                let left = &mut self.subjects[left as usize];
-                left.last_stay = now - since;
-                left.all_stays = left.all_stays + left.last_stay;
-                left.finished += 1;
-                internal = left.last_stay <= INTERNAL_GAP;
+    /// Processes the requests at the positions in `batch`. `times` and `objects` cover the whole
+    /// trace.
+    pub(super) fn read_batch(&mut self, batch: Range<usize>, times: &[Time], objects: &[u32]) {
+        self.batch_stats.clear();
+        for position in batch {
+            let (now, object) = (times[position], objects[position]);
+            let client = self.clients[position];
+            let finished_visit = self.current_visits[client as usize].replace((object, now));
+            let mut is_internal = false;
+            if let Some((previous_object, start)) = finished_visit {
+                let length = now - start;
+                let previous = &mut self.by_object[previous_object as usize];
+                previous.last_length = length;
+                previous.total_length = previous.total_length + length;
+                previous.finished_visits += 1;
+                is_internal = length <= MAX_INTERNAL_GAP;
             }
-            let visited = &mut self.subjects[subject as usize];
-            visited.clients += u32::from(self.met.insert((subject, visitor)));
-            visited.internal_requests += u32::from(internal);
-            self.seen.push(*visited);
+            let stats = &mut self.by_object[object as usize];
+            stats.clients += u32::from(self.seen_pairs.insert((object, client)));
+            stats.internal_requests += u32::from(is_internal);
+            self.batch_stats.push(*stats);
         }
     }
 
-    /// What each request of the last block saw.
-    pub(super) fn seen(&self) -> &[Visited] {
-        &self.seen
+    /// For each request of the current batch, the statistics of its object at that moment.
+    pub(super) fn batch_stats(&self) -> &[VisitStats] {
+        &self.batch_stats
     }
 }

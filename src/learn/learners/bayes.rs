@@ -1,31 +1,36 @@
-//! Naive Bayes with Laplace's correction. Numeric columns are cut into bins by the minimum
-//! description length rule of Fayyad and Irani (1993). A missing value is no evidence.
+//! Naive Bayes with Laplace's correction.
+//!
+//! Numeric columns are discretised by the minimum description length (MDL) rule of Fayyad and Irani
+//! (1993). A missing value is ignored, both in training and in prediction.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fit, Fitted, Model, Training, logistic};
-use crate::base::text::table;
-use crate::learn::entropy::{Counts, Entropy, minus, total};
-use crate::learn::table::{Attribute, Block, Entry, Schema, midpoint, shown};
+use super::entropy::Entropy;
+use super::model::{FitResult, Model};
+use super::numeric::{logistic, midpoint, round_for_display};
+use super::training::{ClassCounts, TrainingData, minus, total};
+use crate::base::text;
+use crate::learn::table::{Attribute, RowBatch, Schema, SortedValue};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(in crate::learn) struct Bayes {
+pub(crate) struct NaiveBayes {
     prior_log_odds: f64,
-    columns: Vec<Evidence>,
+    columns: Vec<BinnedColumn>,
 }
 
-/// What one column says about the class.
+/// The bins of one column, and the evidence that each bin gives about the class.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Evidence {
-    /// The upper ends of a numeric column's bins, but for the last. A nominal value is its own bin.
+struct BinnedColumn {
+    /// The upper bounds of all bins but the last. It is `None` for a nominal column, in which each
+    /// value is a bin.
     cuts: Option<Vec<f64>>,
-    /// For each bin, the log of how much likelier it is in a positive row than in a negative one.
+    /// For each bin, the log of its likelihood in the positive class over that in the negative one.
     log_ratios: Vec<f64>,
 }
 
-impl Evidence {
+impl BinnedColumn {
     #[inline]
     fn bin(&self, value: f64) -> usize {
         match &self.cuts {
@@ -35,107 +40,114 @@ impl Evidence {
     }
 }
 
-pub(super) fn fit(training: Training) -> Fit {
-    let table = training.table;
+pub(crate) fn fit(data: TrainingData) -> FitResult<NaiveBayes> {
+    let table = data.table;
     let entropy = Entropy::up_to(table.len());
     let (columns, importance) = (0..table.columns.len())
-        .map(|column| weigh(training, column, &entropy))
+        .map(|column| fit_column(data, column, &entropy))
         .unzip();
-    let [negative, positive] = training.counts(table.labels.iter().copied());
-    let model = Bayes {
+    let [negative, positive] = data.class_counts(table.labels.iter().copied());
+    let model = NaiveBayes {
         prior_log_odds: libm::log((positive + 1.0) / (negative + 1.0)),
         columns,
     };
-    Fit::new(Fitted::Bayes(model), importance)
+    FitResult::new(model, importance)
 }
 
-/// A column's evidence, and the information in bits that its bins give about the classes.
-fn weigh(training: Training, column: usize, entropy: &Entropy) -> (Evidence, f64) {
-    let table = training.table;
-    let arity = table.schema.attributes[column].arity();
-    let cuts = arity
-        .is_none()
-        .then(|| mdl_cuts(&table.sorted(column), training, entropy));
-    let bin_count = cuts.as_ref().map(|cuts| cuts.len() + 1).or(arity);
-    let mut evidence = Evidence {
+/// Returns the bins of a column, and their information gain in bits.
+fn fit_column(data: TrainingData, column: usize, entropy: &Entropy) -> (BinnedColumn, f64) {
+    let table = data.table;
+    let (bin_count, cuts) = match table.schema.attributes[column].arity() {
+        Some(arity) => (arity, None),
+        None => {
+            let cuts = mdl_cuts(&table.sorted_column(column), data, entropy);
+            (cuts.len() + 1, Some(cuts))
+        }
+    };
+    let mut binned = BinnedColumn {
         cuts,
         log_ratios: Vec::new(),
     };
-    let mut bins = vec![[0.0; 2]; bin_count.unwrap_or(0)];
+    let mut bins = vec![[0.0; 2]; bin_count];
     let mut known = [0.0; 2];
     for (&value, &label) in table.columns[column].iter().zip(&table.labels) {
         if !value.is_nan() {
-            bins[evidence.bin(value)][usize::from(label)] += training.weight(label);
-            known[usize::from(label)] += training.weight(label);
+            bins[binned.bin(value)][usize::from(label)] += data.weight(label);
+            known[usize::from(label)] += data.weight(label);
         }
     }
-    let chance =
-        |bin: &Counts, class: usize| (bin[class] + 1.0) / (known[class] + bins.len() as f64);
-    let log_ratio = |bin| libm::log(chance(bin, 1) / chance(bin, 0));
-    evidence.log_ratios = bins.iter().map(log_ratio).collect();
-    let left_over: f64 = bins.iter().map(|bin| entropy.bits(*bin)).sum();
-    (evidence, (entropy.bits(known) - left_over).max(0.0))
+    let likelihood =
+        |bin: &ClassCounts, class: usize| (bin[class] + 1.0) / (known[class] + bin_count as f64);
+    let log_ratio = |bin| libm::log(likelihood(bin, 1) / likelihood(bin, 0));
+    binned.log_ratios = bins.iter().map(log_ratio).collect();
+    let bits_after: f64 = bins.iter().map(|bin| entropy.bits(*bin)).sum();
+    (binned, (entropy.bits(known) - bits_after).max(0.0))
 }
 
-fn mdl_cuts(sorted: &[Entry], training: Training, entropy: &Entropy) -> Vec<f64> {
+/// Cuts a sorted column recursively until the MDL rule accepts no further cut.
+fn mdl_cuts(sorted: &[SortedValue], data: TrainingData, entropy: &Entropy) -> Vec<f64> {
     let mut cuts = Vec::new();
     let mut pending = vec![sorted];
     while let Some(entries) = pending.pop() {
-        if let Some(at) = paying_cut(entries, training, entropy) {
-            cuts.push(midpoint(entries[at - 1].value, entries[at].value));
-            pending.extend([&entries[..at], &entries[at..]]);
+        if let Some(index) = accepted_cut(entries, data, entropy) {
+            cuts.push(midpoint(entries[index - 1].value, entries[index].value));
+            pending.extend([&entries[..index], &entries[index..]]);
         }
     }
     cuts.sort_by(f64::total_cmp);
     cuts
 }
 
-/// The cut of least entropy, if it saves more bits than it takes to describe.
-fn paying_cut(entries: &[Entry], training: Training, entropy: &Entropy) -> Option<usize> {
-    let all = training.counts(entries.iter().map(|entry| entry.label));
+/// Finds the cut with the lowest entropy, and returns the index of the first entry above it.
+/// Returns `None` unless the cut saves more bits than are needed to describe it.
+fn accepted_cut(entries: &[SortedValue], data: TrainingData, entropy: &Entropy) -> Option<usize> {
+    let all = data.class_counts(entries.iter().map(|entry| entry.label));
     let mut below = [0.0; 2];
-    let (mut least, mut best) = (entropy.bits(all), None);
-    for (at, pair) in entries.windows(2).enumerate() {
-        below[usize::from(pair[0].label)] += training.weight(pair[0].label);
+    let (mut min_bits, mut best) = (entropy.bits(all), None);
+    for (index, pair) in entries.windows(2).enumerate() {
+        below[usize::from(pair[0].label)] += data.weight(pair[0].label);
         if pair[0].value < pair[1].value {
             let bits = entropy.bits(below) + entropy.bits(minus(all, below));
-            if bits < least {
-                (least, best) = (bits, Some((at + 1, below)));
+            if bits < min_bits {
+                (min_bits, best) = (bits, Some((index + 1, below)));
             }
         }
     }
-    let (at, below) = best?;
-    let classes = |counts: Counts| counts.iter().filter(|weight| **weight > 1e-6).count() as f64;
-    let coding = |counts: Counts| classes(counts) * entropy.bits(counts) / total(counts);
-    let delta = libm::log2(libm::pow(3.0, classes(all)) - 2.0)
-        - (coding(all) - coding(below) - coding(minus(all, below)));
-    (entropy.bits(all) - least > libm::log2((entries.len() - 1) as f64) + delta).then_some(at)
+    let (index, below) = best?;
+    let classes_present =
+        |counts: ClassCounts| counts.iter().filter(|weight| **weight > 1e-6).count() as f64;
+    let code_length =
+        |counts: ClassCounts| classes_present(counts) * entropy.bits(counts) / total(counts);
+    let delta = libm::log2(libm::pow(3.0, classes_present(all)) - 2.0)
+        - (code_length(all) - code_length(below) - code_length(minus(all, below)));
+    let cost = libm::log2((entries.len() - 1) as f64) + delta;
+    (entropy.bits(all) - min_bits > cost).then_some(index)
 }
 
-impl Model for Bayes {
-    fn predict(&self, block: &Block, out: &mut [f64]) {
-        for (evidence, column) in self.columns.iter().zip(&block.columns) {
-            for (sum, value) in out.iter_mut().zip(*column) {
+impl Model for NaiveBayes {
+    fn predict(&self, batch: &RowBatch, probabilities: &mut [f64]) {
+        for (binned, column) in self.columns.iter().zip(batch.columns) {
+            for (evidence, value) in probabilities.iter_mut().zip(column) {
                 if !value.is_nan() {
-                    *sum += evidence.log_ratios[evidence.bin(*value)];
+                    *evidence += binned.log_ratios[binned.bin(*value)];
                 }
             }
         }
-        for sum in out {
-            *sum = logistic(self.prior_log_odds + *sum);
+        for evidence in probabilities {
+            *evidence = logistic(self.prior_log_odds + *evidence);
         }
     }
 
-    fn fits(&self, attributes: &[Attribute]) -> bool {
-        let suits = |(evidence, attribute): (&Evidence, &Attribute)| {
-            let bins = evidence.log_ratios.len();
-            match (&evidence.cuts, attribute.arity()) {
-                (Some(cuts), None) => cuts.is_sorted() && bins == cuts.len() + 1,
-                (None, Some(values)) => bins == values,
+    fn is_valid_for(&self, attributes: &[Attribute]) -> bool {
+        let is_valid = |(binned, attribute): (&BinnedColumn, &Attribute)| {
+            let bin_count = binned.log_ratios.len();
+            match (&binned.cuts, attribute.arity()) {
+                (Some(cuts), None) => cuts.is_sorted() && bin_count == cuts.len() + 1,
+                (None, Some(arity)) => bin_count == arity,
                 _ => false,
             }
         };
-        self.columns.len() == attributes.len() && self.columns.iter().zip(attributes).all(suits)
+        self.columns.len() == attributes.len() && self.columns.iter().zip(attributes).all(is_valid)
     }
 
     fn describe(&self, schema: &Schema, _: f64) -> String {
@@ -143,18 +155,18 @@ impl Model for Bayes {
             vec![name.to_owned(), bin, format!("{log_odds:+.3}")]
         };
         let mut rows = vec![row("(prior)", String::new(), self.prior_log_odds)];
-        for (evidence, attribute) in self.columns.iter().zip(&schema.attributes) {
-            let cuts = evidence.cuts.as_deref().unwrap_or_default();
-            for (bin, log_ratio) in evidence.log_ratios.iter().enumerate() {
-                let bin = match (&attribute.values, cuts.get(bin), cuts.last()) {
+        for (binned, attribute) in self.columns.iter().zip(&schema.attributes) {
+            let cuts = binned.cuts.as_deref().unwrap_or_default();
+            for (bin, log_ratio) in binned.log_ratios.iter().enumerate() {
+                let bin_name = match (&attribute.values, cuts.get(bin), cuts.last()) {
                     (Some(values), ..) => values[bin].clone(),
-                    (None, Some(cut), _) => format!("<= {}", shown(*cut)),
-                    (None, None, Some(cut)) => format!("> {}", shown(*cut)),
+                    (None, Some(cut), _) => format!("<= {}", round_for_display(*cut)),
+                    (None, None, Some(cut)) => format!("> {}", round_for_display(*cut)),
                     (None, None, None) => "any".to_owned(),
                 };
-                rows.push(row(&attribute.name, bin, *log_ratio));
+                rows.push(row(&attribute.name, bin_name, *log_ratio));
             }
         }
-        table(&["feature", "bin", "log odds"], 2, rows)
+        text::table(&["feature", "bin", "log odds"], 2, rows)
     }
 }

@@ -1,7 +1,9 @@
-use super::requests;
+//! Tests of the scores that a simulation receives.
+
+use super::workload::requests;
 use crate::base::ids::PeerId;
 use crate::learn::features::Feature;
-use crate::learn::select::Search;
+use crate::learn::search::SearchMethod;
 use crate::learn::{Learner, Settings, check, classifier_names, predict};
 use crate::trace::Trace;
 
@@ -14,11 +16,13 @@ fn changing_later_requests_changes_no_earlier_score() {
         ..Settings::default()
     };
     (settings.rf.trees, settings.treenet.trees) = (20, 30);
-    let peers: Vec<PeerId> = (0..7000).map(|at| PeerId(at % 2)).collect();
-    let plain = Learner::ALL.iter().map(|learner| (*learner, Search::None));
-    for (learner, search) in plain.chain([
-        (Learner::Bayes, Search::Swarm),
-        (Learner::J48, Search::Forward),
+    let peers: Vec<PeerId> = (0..7000).map(|position| PeerId(position % 2)).collect();
+    let without_search = Learner::ALL
+        .iter()
+        .map(|learner| (*learner, SearchMethod::None));
+    for (learner, search) in without_search.chain([
+        (Learner::Bayes, SearchMethod::Swarm),
+        (Learner::J48, SearchMethod::Forward),
     ]) {
         settings.select.search = search;
         for peers in [None, Some(&peers[..])] {
@@ -29,14 +33,14 @@ fn changing_later_requests_changes_no_earlier_score() {
                     .scores
             };
             let before = scores(&rows);
-            for k in [warmup + 40, 6000] {
+            for first_changed in [warmup + 40, 6000] {
                 let mut changed = rows.clone();
-                for (row, other) in changed[k..].iter_mut().zip(requests(7000, 2)) {
+                for (row, other) in changed[first_changed..].iter_mut().zip(requests(7000, 2)) {
                     *row = (row.0 + other.0, other.1, other.2, other.3);
                 }
                 let after = scores(&changed);
-                assert_eq!(before[..k], after[..k], "{learner}");
-                assert_ne!(before[k..], after[k..], "{learner}");
+                assert_eq!(before[..first_changed], after[..first_changed], "{learner}");
+                assert_ne!(before[first_changed..], after[first_changed..], "{learner}");
             }
         }
     }
@@ -46,36 +50,44 @@ fn changing_later_requests_changes_no_earlier_score() {
 fn every_learner_beats_the_baseline_and_leaves_the_warm_up_in_class_0() {
     let trace = Trace::of_rows(requests(6000, 3));
     for learner in Learner::ALL {
-        let found = predict(&trace, &Settings::default(), learner.name(), None, 2000, 1).unwrap();
-        assert!(found.scores[..2000].iter().all(|score| !score.class()));
-        let quality = &found.report.quality;
+        let prediction =
+            predict(&trace, &Settings::default(), learner.name(), None, 2000, 1).unwrap();
+        assert!(prediction.scores[..2000].iter().all(|score| !score.class()));
+        let quality = &prediction.report.quality;
         assert!(quality.accuracy > Some(0.9), "{learner}: {quality:?}");
         assert!(quality.majority_baseline < Some(0.6));
-        let json = serde_json::to_string(&found.report).unwrap();
-        assert_eq!(found.report, serde_json::from_str(&json).unwrap());
+        let json = serde_json::to_string(&prediction.report).unwrap();
+        assert_eq!(prediction.report, serde_json::from_str(&json).unwrap());
     }
 }
 
 #[test]
-fn the_oracle_needs_no_warm_up_and_open_windows_are_not_judged() {
+fn the_oracle_needs_no_warm_up_and_unlabelled_requests_are_not_measured() {
     let rows = [(0, 1), (10, 2), (1800, 1), (4000, 2), (4001, 2), (4002, 3)];
     let trace = Trace::of_rows(rows.map(|(time, object)| (f64::from(time), 0, object, 1)));
     assert_eq!(
         check(&trace, &Settings::default(), "oracle", 0),
         Ok(Vec::new())
     );
-    let found = predict(&trace, &Settings::default(), "oracle", None, 0, 1).unwrap();
-    let classes: Vec<bool> = found.scores.iter().map(|score| score.class()).collect();
+    let prediction = predict(&trace, &Settings::default(), "oracle", None, 0, 1).unwrap();
+    let classes: Vec<bool> = prediction
+        .scores
+        .iter()
+        .map(|score| score.class())
+        .collect();
     assert_eq!(classes, [true, false, false, true, false, false]);
     assert_eq!(
-        (found.report.quality.test_rows, found.report.unlabelled_rows),
+        (
+            prediction.report.quality.test_rows,
+            prediction.report.unlabelled_rows
+        ),
         (3, 3)
     );
-    assert_eq!(found.report.quality.accuracy, Some(1.0));
+    assert_eq!(prediction.report.quality.accuracy, Some(1.0));
 }
 
 #[test]
-fn a_short_warm_up_and_a_lacking_feature_are_found_before_any_run() {
+fn a_short_warm_up_and_an_unavailable_feature_are_reported_before_any_run() {
     let trace = Trace::of_rows(requests(1000, 4));
     let checked = |warmup| check(&trace, &Settings::default(), "c4.5", warmup);
     for warmup in [0, 150] {
@@ -87,10 +99,10 @@ fn a_short_warm_up_and_a_lacking_feature_are_found_before_any_run() {
 }
 
 #[test]
-fn a_search_that_the_warm_up_cannot_bear_is_refused_before_any_run() {
+fn a_warm_up_too_short_for_the_folds_of_a_search_is_refused_before_any_run() {
     let trace = Trace::of_rows(requests(1000, 4));
     let mut settings = Settings::default();
-    settings.select.search = Search::Forward;
+    settings.select.search = SearchMethod::Forward;
     let message = check(&trace, &settings, "nb", 300).unwrap_err().to_string();
     assert!(
         message.starts_with("learn.select.folds") && message.contains("leaves none to train on")
@@ -103,12 +115,13 @@ fn a_search_that_the_warm_up_cannot_bear_is_refused_before_any_run() {
 }
 
 #[test]
-fn a_warm_up_without_a_revisit_is_told() {
-    let trace = Trace::of_rows((0..200).map(|at| (f64::from(at) * 100.0, 0, at, 1)));
+fn a_warm_up_without_a_revisit_gets_a_notice() {
+    let trace =
+        Trace::of_rows((0..200).map(|position| (f64::from(position) * 100.0, 0, position, 1)));
     let notices = predict(&trace, &Settings::default(), "j48", None, 100, 1)
         .unwrap()
         .report
         .notices;
     assert!(notices[0].contains("every training row has revisit = 0"));
-    assert!(notices[1].contains("predicts no revisit at all"));
+    assert!(notices[1].contains("predicts no revisit position all"));
 }

@@ -1,15 +1,16 @@
-//! Model files, and classifiers inside a scenario.
+//! Tests of model files, and of classifiers inside a scenario.
 
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::{log, two_days};
+use super::logs::{squid_log, two_days};
 use crate::support::{Sandbox, quoted};
 
 const LEARNERS: [&str; 6] = ["nb", "j48", "cart", "mars", "rf", "treenet"];
 
-fn scenario(sandbox: &Sandbox, top: &str, learn: &str) {
+/// Writes `a.toml`, a scenario on `tuesday.log` with the given top-level keys and `[learn]` keys.
+fn write_scenario(sandbox: &Sandbox, top: &str, learn: &str) {
     sandbox.write(
         "a.toml",
         format!("capacity = \"10KB\"\n{top}\n[trace]\npath = \"tuesday.log\"\n[learn]\n{learn}\n"),
@@ -55,15 +56,15 @@ fn model_files_of_version_1_still_open_and_predict_as_they_did() {
         "a.csv",
         "frequency,size,type,revisit\n3,520,html,1\n1,?,image,0\n",
     );
-    let mut found = String::new();
+    let mut predictions = String::new();
     for name in LEARNERS {
         let model = quoted(&folder.join(format!("{name}.json")));
         sandbox.ok(&format!(
             "learn evaluate a.csv --model {model} --predictions p.csv"
         ));
-        found.extend(sandbox.read("p.csv").split_inclusive('\n').skip(1));
+        predictions.extend(sandbox.read("p.csv").split_inclusive('\n').skip(1));
     }
-    assert_eq!(found, include_str!("version-1/predictions.csv"));
+    assert_eq!(predictions, include_str!("version-1/predictions.csv"));
 }
 
 #[test]
@@ -94,28 +95,28 @@ fn a_newer_or_damaged_model_is_refused() {
 fn a_scenario_simulates_one_day_with_the_model_of_another_and_needs_no_warm_up() {
     let sandbox = two_days();
     sandbox.ok("learn train monday.log --out model.json");
-    scenario(
+    write_scenario(
         &sandbox,
         "policy = [\"lru\", \"j48-lru\"]\nwarmup = \"0%\"",
         "model = \"model.json\"",
     );
-    let (printed, told) = sandbox.exits(0, "run a.toml --format json");
-    let found: Value = serde_json::from_str(&printed).unwrap();
-    let alone = sandbox.json("learn evaluate tuesday.log --model model.json");
+    let (stdout, stderr) = sandbox.exits(0, "run a.toml --format json");
+    let output: Value = serde_json::from_str(&stdout).unwrap();
+    let evaluation = sandbox.json("learn evaluate tuesday.log --model model.json");
     assert_eq!(
-        found["classifiers"][0]["confusion"],
-        alone["classifiers"][0]["confusion"]
+        output["classifiers"][0]["confusion"],
+        evaluation["classifiers"][0]["confusion"]
     );
-    assert!(found["runs"][1]["hits"].as_u64() > found["runs"][0]["hits"].as_u64());
-    assert!(!told.contains("overlaps"), "{told}");
-    let (_, told) = sandbox.exits(0, "run a.toml --trace monday.log");
-    assert!(told.contains("overlaps the counted requests"), "{told}");
+    assert!(output["runs"][1]["hits"].as_u64() > output["runs"][0]["hits"].as_u64());
+    assert!(!stderr.contains("overlaps"), "{stderr}");
+    let (_, stderr) = sandbox.exits(0, "run a.toml --trace monday.log");
+    assert!(stderr.contains("overlaps the counted requests"), "{stderr}");
 }
 
 #[test]
 fn a_model_that_does_not_fit_the_features_is_refused() {
     let sandbox = two_days();
-    scenario(&sandbox, "policy = \"j48-lru\"", "model = \"model.json\"");
+    write_scenario(&sandbox, "policy = \"j48-lru\"", "model = \"model.json\"");
     let cases: [(&str, &[&str]); 3] = [
         ("--window 1h", &["its window is 1h", "learn.window"]),
         (
@@ -134,7 +135,7 @@ fn a_model_that_does_not_fit_the_features_is_refused() {
             &[&["model.json", "does not fit"], words].concat(),
         );
     }
-    for (column, cause) in [("type", "has other values"), ("colour", "is no feature")] {
+    for (column, cause) in [("type", "has other values"), ("colour", "is not a feature")] {
         sandbox.write("a.csv", format!("{column},revisit\nred,0\nblue,1\n"));
         sandbox.ok("learn train a.csv --out model.json");
         sandbox.refuses("run a.toml", &["does not fit", column, cause]);
@@ -149,12 +150,12 @@ fn a_model_that_does_not_fit_the_features_is_refused() {
 }
 
 #[test]
-fn every_learner_serves_a_class_first_policy() {
+fn a_policy_that_evicts_class_0_first_beats_lru_with_each_classifier() {
     let sandbox = two_days();
     let policies = "policy = [\"lru\", \"cart-lru\", \"mars-lru\", \"rf-lru\", \"ic-treenet-lru\", \"oracle-lru\"]";
-    scenario(&sandbox, policies, "rf.trees = 10\ntreenet.trees = 30");
-    let found = sandbox.json("run a.toml");
-    let runs = found["runs"].as_array().unwrap();
+    write_scenario(&sandbox, policies, "rf.trees = 10\ntreenet.trees = 30");
+    let output = sandbox.json("run a.toml");
+    let runs = output["runs"].as_array().unwrap();
     assert_eq!(runs.len(), 6);
     assert!(
         runs[1..]
@@ -167,18 +168,18 @@ fn every_learner_serves_a_class_first_policy() {
 fn selection_in_a_scenario_sees_the_warm_up_only() {
     let sandbox = two_days();
     let learn = "features = [\"retrieval_time\", \"type\", \"timestamp\"]\nselect.search = \"pso\"";
-    scenario(&sandbox, "policy = \"nb-lru\"\nwarmup = \"50%\"", learn);
+    write_scenario(&sandbox, "policy = \"nb-lru\"\nwarmup = \"50%\"", learn);
     let selection = || sandbox.json("run a.toml")["classifiers"][0]["selection"].clone();
     let before = selection();
     assert_eq!(before["features"], json!(["type"]));
     sandbox.write(
         "tuesday.log",
-        log(1_000_086_400, 1500) + &log(1_000_200_000, 1500),
+        squid_log(1_000_086_400, 1500) + &squid_log(1_000_200_000, 1500),
     );
     assert_eq!(selection(), before);
-    let (printed, told) = sandbox.exits(0, "run a.toml");
+    let (stdout, stderr) = sandbox.exits(0, "run a.toml");
     assert!(
-        (printed + &told).contains("the `pso` search chose for `nb`: type"),
-        "{told}"
+        (stdout + &stderr).contains("the `pso` search chose for `nb`: type"),
+        "{stderr}"
     );
 }

@@ -1,110 +1,120 @@
-//! C4.5's pessimistic pruning: from the leaves up, a subtree gives way to a leaf or to its largest
-//! branch unless it is expected to make fewer errors than they.
+//! The pessimistic pruning of C4.5.
+//!
+//! Pruning works from the leaves up. A subtree is replaced by a leaf, or by its largest branch
+//! (subtree raising), unless the subtree is expected to make fewer errors than the replacement.
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::{Case, Draft, Settings, TOLERANCE, count, errors};
-use crate::learn::entropy::{Counts, total};
+use super::subtree::{Subtree, TOLERANCE, WeightedRow, class_counts, training_errors};
+use crate::learn::learners::training::{ClassCounts, total};
 use crate::learn::table::Table;
 
-/// The simpler tree wins unless it is expected to make this many errors more.
+/// The simpler tree is preferred unless it is expected to make more than this many extra errors.
 const MARGIN: f64 = 0.1 + TOLERANCE;
 
 pub(super) struct Pruner<'a> {
     table: &'a Table,
     confidence: f64,
-    deviations: f64,
-    has_gaps: bool,
+    /// The quantile of the standard normal distribution that corresponds to `confidence`.
+    z: f64,
+    has_missing_values: bool,
 }
 
 impl<'a> Pruner<'a> {
-    pub(super) fn new(table: &'a Table, settings: &Settings) -> Self {
+    pub(super) fn new(table: &'a Table, confidence: f64) -> Self {
         Self {
             table,
-            confidence: settings.confidence,
-            deviations: Normal::standard().inverse_cdf(1.0 - settings.confidence),
-            has_gaps: table.columns.iter().flatten().any(|value| value.is_nan()),
+            confidence,
+            z: Normal::standard().inverse_cdf(1.0 - confidence),
+            has_missing_values: table.columns.iter().flatten().any(|value| value.is_nan()),
         }
     }
 
-    /// Prunes a subtree for these cases, and sets its counts and estimated errors.
-    pub(super) fn prune(&self, draft: &mut Draft, cases: &[Case]) {
-        draft.counts = count(cases);
-        let as_leaf = self.leaf_errors(draft.counts);
-        while let Some(question) = &draft.question {
-            let mut branches = question.divide(self.table, cases);
-            let mut largest = (0, 0.0);
-            for (at, (child, cases)) in draft.children.iter_mut().zip(&branches).enumerate() {
-                self.prune(child, cases);
-                if total(child.counts) >= largest.1 - TOLERANCE {
-                    largest = (at, total(child.counts));
+    /// Prunes `subtree`, which `rows` reach, and sets its class counts and estimated errors.
+    pub(super) fn prune(&self, subtree: &mut Subtree, rows: &[WeightedRow]) {
+        subtree.counts = class_counts(rows);
+        let errors_as_leaf = self.leaf_errors(subtree.counts);
+        // The loop repeats after a branch has been raised, because that branch now has more rows.
+        while let Some(split) = &subtree.split {
+            let mut branches = split.divide(self.table, rows);
+            let (mut largest, mut largest_weight) = (0, 0.0);
+            for (branch, child) in subtree.children.iter_mut().enumerate() {
+                self.prune(child, &branches[branch]);
+                if total(child.counts) >= largest_weight - TOLERANCE {
+                    (largest, largest_weight) = (branch, total(child.counts));
                 }
             }
-            let heir = &draft.children[largest.0];
-            let as_tree: f64 = draft.children.iter().map(|child| child.errors).sum();
-            let as_heir = if self.has_gaps {
-                self.errors_on(heir, cases, false)
+            let errors_as_is: f64 = subtree.children.iter().map(|child| child.errors).sum();
+            let errors_if_raised = if self.has_missing_values {
+                self.estimate_errors(&subtree.children[largest], rows, false)
             } else {
-                // Whole rows keep their paths, so only the other branches' need to be sent down.
-                branches.swap_remove(largest.0);
-                self.errors_on(heir, &branches.concat(), true)
+                // Without fractional rows, the largest branch's own rows keep their paths. Only the
+                // rows of the other branches have to be sent down.
+                branches.swap_remove(largest);
+                self.estimate_errors(&subtree.children[largest], &branches.concat(), true)
             };
-            if as_leaf <= as_tree + MARGIN && as_leaf <= as_heir + MARGIN {
+            if errors_as_leaf <= errors_as_is + MARGIN
+                && errors_as_leaf <= errors_if_raised + MARGIN
+            {
                 break;
             }
-            if as_heir > as_tree + MARGIN {
-                draft.errors = as_tree;
+            if errors_if_raised > errors_as_is + MARGIN {
+                subtree.errors = errors_as_is;
                 return;
             }
-            let heir = draft.children.swap_remove(largest.0);
-            (draft.question, draft.children) = (heir.question, heir.children);
+            let raised = subtree.children.swap_remove(largest);
+            subtree.split = raised.split;
+            subtree.children = raised.children;
         }
-        *draft = Draft::leaf(draft.counts, as_leaf);
+        *subtree = Subtree::leaf(subtree.counts, errors_as_leaf);
     }
 
-    /// The estimated errors of a pruned subtree on `cases`, alone or beside its own.
-    fn errors_on(&self, draft: &Draft, cases: &[Case], beside_own: bool) -> f64 {
-        let own = if beside_own { draft.counts } else { [0.0; 2] };
-        match &draft.question {
-            _ if cases.is_empty() => {
-                if beside_own {
-                    draft.errors
-                } else {
-                    0.0
-                }
-            }
-            None => {
-                let added = count(cases);
-                self.leaf_errors([own[0] + added[0], own[1] + added[1]])
-            }
-            Some(question) => (draft
-                .children
-                .iter()
-                .zip(question.divide(self.table, cases)))
-            .map(|(child, cases)| self.errors_on(child, &cases, beside_own))
-            .sum(),
+    /// The estimated errors of a pruned subtree on `rows`. With `keeps_own_rows`, those rows are in
+    /// addition to the rows that the subtree has already.
+    fn estimate_errors(
+        &self,
+        subtree: &Subtree,
+        rows: &[WeightedRow],
+        keeps_own_rows: bool,
+    ) -> f64 {
+        let (own_counts, own_errors) = if keeps_own_rows {
+            (subtree.counts, subtree.errors)
+        } else {
+            ([0.0; 2], 0.0)
+        };
+        if rows.is_empty() {
+            return own_errors;
         }
+        let Some(split) = &subtree.split else {
+            let added = class_counts(rows);
+            return self.leaf_errors([own_counts[0] + added[0], own_counts[1] + added[1]]);
+        };
+        let branches = subtree.children.iter().zip(split.divide(self.table, rows));
+        branches
+            .map(|(child, rows)| self.estimate_errors(child, &rows, keeps_own_rows))
+            .sum()
     }
 
-    fn leaf_errors(&self, counts: Counts) -> f64 {
+    /// The estimated errors of a leaf that has these class counts.
+    fn leaf_errors(&self, counts: ClassCounts) -> f64 {
         match total(counts) {
             weight if weight < TOLERANCE => 0.0,
-            weight => self.upper_limit(weight, errors(counts)),
+            weight => self.upper_limit(weight, training_errors(counts)),
         }
     }
 
-    /// The upper confidence limit of the errors among `rows`, of which `seen` were wrong.
-    fn upper_limit(&self, rows: f64, seen: f64) -> f64 {
-        if seen < 1.0 {
-            // Exact for no error, and a straight line from there to one error.
-            let flawless = rows * (1.0 - libm::pow(self.confidence, 1.0 / rows));
-            return flawless + seen * (self.upper_limit(rows, 1.0) - flawless);
+    /// The upper confidence limit for the number of errors, given `errors` observed among `rows`.
+    fn upper_limit(&self, rows: f64, errors: f64) -> f64 {
+        if errors < 1.0 {
+            // The limit for no errors is exact, and is interpolated linearly up to one error.
+            let limit_at_zero = rows * (1.0 - libm::pow(self.confidence, 1.0 / rows));
+            return limit_at_zero + errors * (self.upper_limit(rows, 1.0) - limit_at_zero);
         }
-        if seen + 0.5 >= rows {
-            return rows.max(seen);
+        if errors + 0.5 >= rows {
+            return rows.max(errors);
         }
-        // Wilson's interval, with a correction for continuity.
-        let (z, rate) = (self.deviations, (seen + 0.5) / rows);
+        // This is Wilson's score interval with a continuity correction.
+        let (z, rate) = (self.z, (errors + 0.5) / rows);
         let spread = (rate * (1.0 - rate) / rows + z * z / (4.0 * rows * rows)).sqrt();
         rows * (rate + z * z / (2.0 * rows) + z * spread) / (1.0 + z * z / rows)
     }

@@ -1,263 +1,300 @@
-//! The forward pass of MARS: each step multiplies a term by the pair of hinges, or the nominal
-//! value, that removes the most squared error. One sweep down a sorted column weighs all its knots.
+//! The forward pass of MARS, which adds terms greedily.
+//!
+//! Each step multiplies an existing term, the parent, by the pair of hinge functions or the
+//! indicator function that removes the most squared error. One sweep over a sorted column evaluates
+//! all of that column's knots.
 
 use rayon::prelude::*;
 
-use super::backward::Problem;
-use super::{Factor, Settings, Shape, Term, dot, normalise, orthogonalise, subtract};
-use crate::learn::learners::Training;
-use crate::learn::table::{Entry, Table};
+use super::backward::LeastSquares;
+use super::settings::Settings;
+use super::splines::{BasisFunction, Factor, SplineTerm};
+use super::vectors::{dot, normalise, orthogonalise, subtract_scaled};
+use crate::learn::learners::training::TrainingData;
+use crate::learn::table::{SortedValue, Table};
 
-/// A vector adds nothing if less than this share of its squared length is new.
-const INDEPENDENT: f64 = 1e-9;
-/// The chance of fitting a run of noise that Friedman's spans allow.
-const ALPHA: f64 = 0.05;
+/// A vector counts as linearly dependent on the basis unless more than this share of its squared
+/// length lies outside the basis.
+const MIN_INDEPENDENT_SHARE: f64 = 1e-9;
+/// The probability of fitting a run of noise that Friedman's formulas for the spans allow.
+const SPAN_ALPHA: f64 = 0.05;
 
-/// A column in rising order, with the median in place of a missing number.
-struct Column {
-    entries: Vec<Entry>,
+/// A column in ascending order, in which missing numbers have been replaced by the median.
+struct ImputedColumn {
+    entries: Vec<SortedValue>,
     median: f64,
 }
 
-impl Column {
+impl ImputedColumn {
     fn new(table: &Table, column: usize) -> Self {
-        let mut entries = table.sorted(column);
+        let mut entries = table.sorted_column(column);
         let middle = entries.len() / 2;
         let median = entries.get(middle).map_or(0.0, |entry| entry.value);
         if table.schema.attributes[column].values.is_none() {
-            let gaps = (0..)
-                .zip(&table.columns[column])
-                .filter(|(_, value)| value.is_nan());
-            entries.splice(
-                middle..middle,
-                gaps.map(|(row, _)| Entry {
-                    value: median,
-                    row,
-                    label: false,
-                }),
-            );
+            let imputed = table.missing_rows(column).map(|row| SortedValue {
+                value: median,
+                row,
+                label: table.labels[row as usize],
+            });
+            entries.splice(middle..middle, imputed);
         }
         Self { entries, median }
     }
 }
 
-struct Step {
+/// The terms that one step would add: the parent term times each of `functions` of `column`.
+struct CandidateTerms {
+    /// The squared error that the terms would remove.
     gain: f64,
     parent: usize,
     column: usize,
-    shapes: Vec<Shape>,
+    functions: Vec<BasisFunction>,
 }
 
-struct Search<'a> {
+struct ForwardPass<'a> {
     table: &'a Table,
     settings: &'a Settings,
-    columns: Vec<Column>,
-    terms: Vec<Term>,
-    /// Each term's value in each row, times the root of the row's weight.
-    values: Vec<Vec<f64>>,
-    /// An orthonormal basis of `values`.
+    columns: Vec<ImputedColumn>,
+    terms: Vec<SplineTerm>,
+    /// The value of each term in each row, multiplied by the square root of the row's weight.
+    term_values: Vec<Vec<f64>>,
+    /// An orthonormal basis of `term_values`. Its first axis is the constant.
     basis: Vec<Vec<f64>>,
     residual: Vec<f64>,
-    problem: Problem,
+    least_squares: LeastSquares,
 }
 
-pub(super) fn pass(training: Training, settings: &Settings) -> (Vec<Term>, Problem) {
-    let table = training.table;
-    let roots: Vec<f64> = table
-        .labels
-        .iter()
-        .map(|label| training.weight(*label).sqrt())
+/// Returns the terms, of which the constant is the first, and the problem of fitting them.
+pub(super) fn add_terms(
+    data: TrainingData,
+    settings: &Settings,
+) -> (Vec<SplineTerm>, LeastSquares) {
+    let table = data.table;
+    let labels = &table.labels;
+    let root_weights = Vec::from_iter(labels.iter().map(|label| data.weight(*label).sqrt()));
+    let weighted_labels = (root_weights.iter().zip(labels))
+        .map(|(root_weight, label)| root_weight * f64::from(*label))
         .collect();
-    let labels = roots
-        .iter()
-        .zip(&table.labels)
-        .map(|(root, label)| root * f64::from(*label));
-    let mut search = Search {
+    let mut pass = ForwardPass {
         table,
         settings,
         columns: (0..table.columns.len())
-            .map(|at| Column::new(table, at))
+            .map(|column| ImputedColumn::new(table, column))
             .collect(),
         terms: Vec::new(),
-        values: Vec::new(),
+        term_values: Vec::new(),
         basis: Vec::new(),
-        residual: labels.collect(),
-        problem: Problem::default(),
+        residual: weighted_labels,
+        least_squares: LeastSquares::default(),
     };
-    search.add(Term::new(), roots);
-    let least_gain = (settings.min_gain * search.problem.error).max(1e-9);
-    while search.terms.len() + 2 <= settings.max_terms as usize {
-        let Some(step) = search.best_step().filter(|step| step.gain >= least_gain) else {
+    pass.add_term(SplineTerm::new(), root_weights);
+    let min_gain = (settings.min_gain * pass.least_squares.min_error).max(1e-9);
+    while pass.terms.len() + 2 <= settings.max_terms as usize {
+        let Some(best) = pass.best_candidate().filter(|best| best.gain >= min_gain) else {
             break;
         };
-        let before = search.terms.len();
-        for shape in step.shapes {
-            let (factor, values) = search.product(step.parent, step.column, shape);
-            search.add([&search.terms[step.parent][..], &[factor]].concat(), values);
+        let count_before = pass.terms.len();
+        for function in best.functions {
+            let factor = pass.factor(best.column, function);
+            let mut term = pass.terms[best.parent].clone();
+            term.push(factor);
+            pass.add_term(term, pass.product_values(best.parent, factor));
         }
-        if search.terms.len() == before {
+        if pass.terms.len() == count_before {
             break;
         }
     }
-    (search.terms, search.problem)
+    (pass.terms, pass.least_squares)
 }
 
-impl Search<'_> {
-    fn product(&self, parent: usize, column: usize, shape: Shape) -> (Factor, Vec<f64>) {
-        let factor = Factor {
+impl ForwardPass<'_> {
+    fn factor(&self, column: usize, function: BasisFunction) -> Factor {
+        Factor {
             column,
-            shape,
+            function,
             median: self.columns[column].median,
-        };
-        let mut values = self.values[parent].clone();
-        factor.multiply(&self.table.columns[column], &mut values);
-        (factor, values)
+        }
     }
 
-    /// The direction that `values` add to the basis, if any, and their coordinates with it.
+    /// The values of the term `parent`, multiplied by `factor`.
+    fn product_values(&self, parent: usize, factor: Factor) -> Vec<f64> {
+        let mut values = self.term_values[parent].clone();
+        factor.multiply(&self.table.columns[factor.column], &mut values);
+        values
+    }
+
+    /// Returns the unit vector that `values` would add to the basis, and the coordinates of `values`
+    /// in the extended basis. Returns `None` if `values` is linearly dependent on the basis.
     fn new_axis(&self, mut values: Vec<f64>) -> Option<(Vec<f64>, Vec<f64>)> {
-        let whole = dot(&values, &values);
+        let squared_length = dot(&values, &values);
         let mut coordinates = orthogonalise(&mut values, &self.basis);
-        let length = normalise(&mut values);
-        coordinates.push(length);
-        (length * length > INDEPENDENT * whole).then_some((values, coordinates))
+        let length_outside = normalise(&mut values);
+        coordinates.push(length_outside);
+        (length_outside * length_outside > MIN_INDEPENDENT_SHARE * squared_length)
+            .then_some((values, coordinates))
     }
 
-    fn add(&mut self, term: Term, values: Vec<f64>) {
+    /// Adds a term that has these `values`, unless it is linearly dependent on the earlier terms.
+    fn add_term(&mut self, term: SplineTerm, values: Vec<f64>) {
         let Some((axis, coordinates)) = self.new_axis(values.clone()) else {
             return;
         };
-        let along = dot(&self.residual, &axis);
-        subtract(&mut self.residual, along, &axis);
-        self.problem.terms.push(coordinates);
-        self.problem.target.push(along);
-        self.problem.error = dot(&self.residual, &self.residual);
+        let projection = dot(&self.residual, &axis);
+        subtract_scaled(&mut self.residual, projection, &axis);
+        self.least_squares.term_coordinates.push(coordinates);
+        self.least_squares.label_coordinates.push(projection);
+        self.least_squares.min_error = dot(&self.residual, &self.residual);
         self.terms.push(term);
-        self.values.push(values);
+        self.term_values.push(values);
         self.basis.push(axis);
     }
 
-    fn best_step(&self) -> Option<Step> {
-        // The sweeps visit rows out of order, so a row's numbers are put side by side.
-        let by_row: Vec<f64> = (0..self.table.len())
+    /// Tries every parent with every column that the parent does not use yet.
+    fn best_candidate(&self) -> Option<CandidateTerms> {
+        // The sweeps visit the rows out of order, so they read a row-major copy of the basis.
+        let basis_by_row: Vec<f64> = (0..self.table.len())
             .flat_map(|row| self.basis.iter().map(move |axis| axis[row]))
             .collect();
         let mut pairs = Vec::new();
         for (parent, term) in self.terms.iter().enumerate() {
             if term.len() < self.settings.degree as usize {
-                let unused = |column: &usize| term.iter().all(|factor| factor.column != *column);
-                pairs.extend(
-                    (0..self.columns.len())
-                        .filter(unused)
-                        .map(|column| (parent, column)),
-                );
+                let is_unused = |column: &usize| term.iter().all(|factor| factor.column != *column);
+                let columns = (0..self.columns.len()).filter(is_unused);
+                pairs.extend(columns.map(|column| (parent, column)));
             }
         }
-        let best_of = |(parent, column): (usize, usize)| {
-            let (gain, shapes) = match self.table.schema.attributes[column].values {
-                Some(_) => self.best_value(parent, column, &by_row),
-                None => self.best_knot(parent, column, &by_row),
+        let best_of_pair = |(parent, column): (usize, usize)| {
+            let (gain, functions) = match self.table.schema.attributes[column].values {
+                Some(_) => self.best_indicator(parent, column, &basis_by_row),
+                None => self.best_hinges(parent, column, &basis_by_row),
             }?;
-            Some(Step {
+            Some(CandidateTerms {
                 gain,
                 parent,
                 column,
-                shapes,
+                functions,
             })
         };
-        let steps: Vec<Step> = pairs.into_par_iter().filter_map(best_of).collect();
-        steps
+        let candidates: Vec<_> = pairs.into_par_iter().filter_map(best_of_pair).collect();
+        candidates
             .into_iter()
-            .reduce(|best, step| if step.gain > best.gain { step } else { best })
+            .reduce(|best, next| if next.gain > best.gain { next } else { best })
     }
 
-    fn best_value(
+    /// The best indicator function of a nominal column, with its gain.
+    fn best_indicator(
         &self,
         parent: usize,
         column: usize,
-        by_row: &[f64],
-    ) -> Option<(f64, Vec<Shape>)> {
-        let width = self.basis.len();
-        let weigh = |run: &[Entry]| {
-            let (mut along, mut whole, mut fit) = (vec![0.0; width], 0.0, 0.0);
-            for row in run.iter().map(|entry| entry.row as usize) {
-                let value = self.values[parent][row];
-                subtract(&mut along, value, &by_row[row * width..][..width]);
-                whole += value * value;
-                fit += value * self.residual[row];
+        basis_by_row: &[f64],
+    ) -> Option<(f64, Vec<BasisFunction>)> {
+        let axes = self.basis.len();
+        let evaluate = |tied: &[SortedValue]| {
+            // The coordinates are accumulated with the opposite sign, which squaring removes.
+            let mut coordinates = vec![0.0; axes];
+            let (mut squared_length, mut residual_product) = (0.0, 0.0);
+            for row in tied.iter().map(|entry| entry.row as usize) {
+                let value = self.term_values[parent][row];
+                subtract_scaled(&mut coordinates, value, &basis_by_row[row * axes..][..axes]);
+                squared_length += value * value;
+                residual_product += value * self.residual[row];
             }
-            (gain(fit, whole, dot(&along, &along)), run[0].value as u32)
+            let in_basis = dot(&coordinates, &coordinates);
+            let gain = error_reduction(residual_product, squared_length, in_basis);
+            (gain, tied[0].value as u32)
         };
-        let runs = self.columns[column]
-            .entries
-            .chunk_by(|a, b| a.value == b.value);
-        let (gain, value) = runs.map(weigh).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some((gain, vec![Shape::Is(value)]))
+        let entries = &self.columns[column].entries;
+        let groups = entries.chunk_by(|a, b| a.value == b.value);
+        let (gain, nominal) = groups.map(evaluate).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some((gain, vec![BasisFunction::Is(nominal)]))
     }
 
-    /// A pair of hinges spans what the straight line and its upper hinge do. So the line is fitted
-    /// first, and the sums for the upper hinge are carried along as its knot moves down.
-    fn best_knot(&self, parent: usize, column: usize, by_row: &[f64]) -> Option<(f64, Vec<Shape>)> {
-        let weights = &self.values[parent];
-        let active = |entry: &&Entry| weights[entry.row as usize] > 0.0;
-        let entries: Vec<&Entry> = self.columns[column].entries.iter().filter(active).collect();
-        let lowest = Shape::Above(entries.first()?.value);
-        let line = self.new_axis(self.product(parent, column, lowest).1);
-        let line = line.map_or_else(|| vec![0.0; weights.len()], |(axis, _)| axis);
-        let line_fit = dot(&line, &self.residual);
+    /// The best pair of hinge functions of a numeric column, with its gain. If no knot helps, the
+    /// result is the linear function alone.
+    ///
+    /// A pair of hinges spans the same space as the linear function and the upper hinge. The linear
+    /// function is therefore fitted first, and the sums for the upper hinge are updated as its knot
+    /// moves down the column.
+    fn best_hinges(
+        &self,
+        parent: usize,
+        column: usize,
+        basis_by_row: &[f64],
+    ) -> Option<(f64, Vec<BasisFunction>)> {
+        let parent_values = &self.term_values[parent];
+        let entries: Vec<&SortedValue> = (self.columns[column].entries.iter())
+            .filter(|entry| parent_values[entry.row as usize] > 0.0)
+            .collect();
+        // A hinge at the lowest value is linear over all these rows.
+        let linear = BasisFunction::Above(entries.first()?.value);
+        let linear_values = self.product_values(parent, self.factor(column, linear));
+        let linear_axis = match self.new_axis(linear_values) {
+            Some((axis, _)) => axis,
+            None => vec![0.0; parent_values.len()],
+        };
+        let linear_fit = dot(&linear_axis, &self.residual);
         let (end_span, min_span) = self.spans(entries.len());
-        let width = self.basis.len();
-        // The hinge's products with the basis, the line and the residual, and their slopes.
-        let (mut products, mut slopes) = (vec![0.0; width + 2], vec![0.0; width + 2]);
-        // Over the rows above the knot, the sums of weight² times 1, the hinge, and its square.
-        let (mut mass, mut moment, mut whole) = (0.0, 0.0, 0.0);
-        let (mut best, mut shapes, mut next_knot) = (0.0, vec![lowest], end_span);
-        for (above, pair) in (1..).zip(entries.windows(2).rev()) {
+        let axes = self.basis.len();
+        // `products` holds the dot products of the hinge with each axis of the basis, with the
+        // linear axis, and with the residual. `slopes` holds their derivatives by the knot.
+        let mut products = vec![0.0; axes + 2];
+        let mut slopes = vec![0.0; axes + 2];
+        // These are sums over the rows above the knot. They add up the squared parent value times 1,
+        // times the distance from the knot, and times the square of that distance.
+        let (mut mass, mut moment, mut squared_length) = (0.0, 0.0, 0.0);
+        let (mut best_gain, mut functions) = (0.0, vec![linear]);
+        let mut min_rows_above = end_span;
+        for (rows_above, pair) in (1..).zip(entries.windows(2).rev()) {
             let (knot, row) = (pair[0].value, pair[1].row as usize);
-            let weight = weights[row];
-            subtract(&mut slopes, weight, &by_row[row * width..][..width]);
-            slopes[width] -= weight * line[row];
-            slopes[width + 1] -= weight * (self.residual[row] - line_fit * line[row]);
-            mass += weight * weight;
-            let fall = pair[1].value - knot;
-            if fall == 0.0 {
+            let value = parent_values[row];
+            subtract_scaled(&mut slopes, value, &basis_by_row[row * axes..][..axes]);
+            slopes[axes] -= value * linear_axis[row];
+            slopes[axes + 1] -= value * (self.residual[row] - linear_fit * linear_axis[row]);
+            mass += value * value;
+            let shift = pair[1].value - knot;
+            if shift == 0.0 {
                 continue;
             }
-            subtract(&mut products, fall, &slopes);
-            whole += fall * (2.0 * moment + fall * mass);
-            moment += fall * mass;
-            if above >= next_knot && above + end_span <= entries.len() {
-                next_knot = above + min_span;
-                let (along, fit) = products.split_at(width + 1);
-                let known = dot(along, along);
-                // The first axis is the constant.
-                let variance = whole - along[0] * along[0];
-                let gain = gain(fit[0], whole, known);
-                if gain > best && whole - known >= self.settings.tolerance * variance {
-                    (best, shapes) = (gain, vec![Shape::Above(knot), Shape::Below(knot)]);
+            subtract_scaled(&mut products, shift, &slopes);
+            squared_length += shift * (2.0 * moment + shift * mass);
+            moment += shift * mass;
+            if rows_above >= min_rows_above && rows_above + end_span <= entries.len() {
+                min_rows_above = rows_above + min_span;
+                let (coordinates, residual_product) = (&products[..=axes], products[axes + 1]);
+                let in_basis = dot(coordinates, coordinates);
+                // Removing the part along the constant axis leaves the hinge's variance.
+                let variance = squared_length - coordinates[0] * coordinates[0];
+                let gain = error_reduction(residual_product, squared_length, in_basis);
+                if gain > best_gain
+                    && squared_length - in_basis >= self.settings.tolerance * variance
+                {
+                    best_gain = gain;
+                    functions = vec![BasisFunction::Above(knot), BasisFunction::Below(knot)];
                 }
             }
         }
-        Some((line_fit * line_fit + best, shapes))
+        Some((linear_fit * linear_fit + best_gain, functions))
     }
 
-    /// The fewest rows beyond the outer knots, and between knots (Friedman's equations 45 and 43).
+    /// The minimum number of rows beyond the outermost knots, and the minimum number between two
+    /// knots. They come from equations 45 and 43 of Friedman (1991).
     fn spans(&self, rows: usize) -> (usize, usize) {
         let columns = self.columns.len() as f64;
-        let end = 3.0 - libm::log2(ALPHA / columns);
-        let between = -libm::log2(-libm::log(1.0 - ALPHA) / (columns * rows as f64)) / 2.5;
+        let end_span = 3.0 - libm::log2(SPAN_ALPHA / columns);
+        let min_span = -libm::log2(-libm::log(1.0 - SPAN_ALPHA) / (columns * rows as f64)) / 2.5;
         (
-            end as usize,
-            self.settings.min_span.unwrap_or(between as u32) as usize,
+            end_span as usize,
+            self.settings.min_span.unwrap_or(min_span as u32) as usize,
         )
     }
 }
 
-/// The squared error that a vector removes, given its product with the residual, its squared
-/// length, and how much of that lies in the basis already.
-fn gain(fit: f64, whole: f64, known: f64) -> f64 {
-    if whole - known > INDEPENDENT * whole {
-        fit * fit / (whole - known)
+/// The squared error that adding a vector to the basis would remove. The arguments are the vector's
+/// dot product with the residual, its squared length, and the part of that which is in the basis.
+fn error_reduction(residual_product: f64, squared_length: f64, in_basis: f64) -> f64 {
+    let outside_basis = squared_length - in_basis;
+    if outside_basis > MIN_INDEPENDENT_SHARE * squared_length {
+        residual_product * residual_product / outside_basis
     } else {
         0.0
     }
