@@ -1,4 +1,4 @@
-//! `coopcache init`.
+//! `coopcache init`, which writes the built-in example as a scenario to edit.
 
 use std::path::{Path, PathBuf};
 

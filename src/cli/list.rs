@@ -1,4 +1,4 @@
-//! `coopcache list`.
+//! `coopcache list`, which prints the names that scenarios and flags accept.
 
 use serde_json::{Value, json};
 
@@ -7,7 +7,7 @@ use crate::base::text;
 use crate::cache::{Parameter, Registry};
 use crate::{Result, learn, sim, trace};
 
-const GRAMMAR: &str = "\
+const POLICY_SYNTAX: &str = "\
 A policy is written [ic-][CLASSIFIER-]NAME[:parameter=value]..., as in lru, gds:cost=packets or j48-gds.
 ic- runs it with the cooperation `directory`: ic-nb-lru, ic-nb-lfu, ic-nb-gds, ic-j48-lru, ic-j48-lfu, ic-j48-gds.
 ";
@@ -19,94 +19,113 @@ pub(super) struct Arguments {
     format: Format,
 }
 
-type Named = Vec<(&'static str, &'static str)>;
+/// The names of one kind of thing other than policies.
+struct NameList {
+    /// The heading in the table and the `kind` in CSV.
+    kind: &'static str,
+    json_key: &'static str,
+    /// Each name with its summary.
+    names: Vec<(&'static str, &'static str)>,
+}
 
 pub(super) fn execute(arguments: &Arguments, registry: &Registry) -> Result<()> {
-    let others: [(&str, &str, Named); 3] = [
-        ("classifiers", "classifier", learn::classifiers().collect()),
-        ("schemes", "scheme", sim::schemes().collect()),
-        ("formats", "format", trace::formats().collect()),
-    ];
+    let lists = [
+        ("classifier", "classifiers", learn::classifiers().collect()),
+        ("scheme", "schemes", sim::schemes().collect()),
+        ("format", "formats", trace::formats().collect()),
+    ]
+    .map(|(kind, json_key, names)| NameList {
+        kind,
+        json_key,
+        names,
+    });
     match arguments.format {
-        Format::Table => output::print(&table(registry, &others)),
-        Format::Json => output::print_json(&as_json(registry, &others)),
-        Format::Csv => output::print(&csv(registry, &others)),
+        Format::Table => output::print(&to_table(registry, &lists)),
+        Format::Json => output::print_json(&to_json(registry, &lists)),
+        Format::Csv => output::print(&to_csv(registry, &lists)),
     }
 }
 
-fn table(registry: &Registry, others: &[(&str, &str, Named)]) -> String {
-    let setting = |it: &Parameter| format!("{}={}", it.name, it.default);
-    let mut rows = Vec::new();
+fn to_table(registry: &Registry, lists: &[NameList]) -> String {
+    let with_default = |parameter: &Parameter| format!("{}={}", parameter.name, parameter.default);
+    let mut policy_rows = Vec::new();
     for policy in registry.list() {
-        let mark = if policy.offline { " (offline)" } else { "" };
-        rows.push(vec![format!("{}{mark}", policy.name), policy.summary]);
-        let parameters = policy.parameters.iter();
-        rows.extend(
-            parameters.map(|it| vec![String::new(), format!("  :{}  {}", setting(it), it.summary)]),
-        );
+        let suffix = if policy.offline { " (offline)" } else { "" };
+        policy_rows.push(vec![format!("{}{suffix}", policy.name), policy.summary]);
+        for parameter in &policy.parameters {
+            let description = format!("  :{}  {}", with_default(parameter), parameter.summary);
+            policy_rows.push(vec![String::new(), description]);
+        }
     }
-    let common = registry.common_parameters();
-    let common = common
-        .iter()
-        .map(|it| vec![setting(it), it.summary.to_owned()]);
-    let mut blocks = vec![
-        text::table(
-            &[
-                "POLICY",
-                "what it does, and its parameters with their defaults",
-            ],
-            2,
-            rows,
-        ),
-        GRAMMAR.to_owned(),
-        text::table(&["PARAMETER OF ANY POLICY", ""], 2, common),
+    let policy_header = [
+        "POLICY",
+        "what it does, and its parameters with their defaults",
     ];
-    for (_, kind, named) in others {
-        let rows = named
+    let common_parameters = registry.common_parameters();
+    let common_rows = common_parameters
+        .iter()
+        .map(|parameter| vec![with_default(parameter), parameter.summary.to_owned()]);
+    let mut sections = vec![
+        text::table(&policy_header, 2, policy_rows),
+        POLICY_SYNTAX.to_owned(),
+        text::table(&["PARAMETER OF ANY POLICY", ""], 2, common_rows),
+    ];
+    for list in lists {
+        let rows = list
+            .names
             .iter()
             .map(|(name, summary)| vec![name.to_string(), summary.to_string()]);
-        blocks.push(text::table(&[&kind.to_uppercase(), ""], 2, rows));
+        sections.push(text::table(&[&list.kind.to_uppercase(), ""], 2, rows));
     }
-    blocks.join("\n")
+    sections.join("\n")
 }
 
-fn as_json(registry: &Registry, others: &[(&str, &str, Named)]) -> Value {
-    let parameters = |parameters: &[Parameter]| -> Value {
-        let each = parameters.iter();
-        each.map(|it| json!({ "name": it.name, "default": it.default, "summary": it.summary }))
-            .collect()
-    };
-    let policies = registry.list().into_iter().map(|it| {
+fn to_json(registry: &Registry, lists: &[NameList]) -> Value {
+    let policies = registry.list().into_iter().map(|policy| {
         json!({
-            "name": it.name,
-            "summary": it.summary,
-            "offline": it.offline,
-            "parameters": parameters(&it.parameters),
-            "rules": it.rules,
+            "name": policy.name,
+            "summary": policy.summary,
+            "offline": policy.offline,
+            "parameters": parameters_to_json(&policy.parameters),
+            "rules": policy.rules,
         })
     });
-    let mut all = json!({
+    let mut root = json!({
         "policies": policies.collect::<Value>(),
-        "common_parameters": parameters(&registry.common_parameters()),
+        "common_parameters": parameters_to_json(&registry.common_parameters()),
     });
-    for (key, _, named) in others {
-        let each = named
+    for list in lists {
+        root[list.json_key] = list
+            .names
             .iter()
-            .map(|(name, summary)| json!({ "name": name, "summary": summary }));
-        all[key] = each.collect();
+            .map(|(name, summary)| json!({ "name": name, "summary": summary }))
+            .collect();
     }
-    all
+    root
 }
 
-fn csv(registry: &Registry, others: &[(&str, &str, Named)]) -> String {
-    let policies = registry.list().into_iter().map(|it| {
-        let summary = text::spreadsheet_text(&it.summary).into_owned();
-        ["policy".to_owned(), it.name, summary]
-    });
-    let others = others.iter().flat_map(|(_, kind, named)| {
-        named
-            .iter()
-            .map(move |(name, summary)| [*kind, name, summary].map(str::to_owned))
-    });
-    text::csv(["kind", "name", "summary"], policies.chain(others))
+fn parameters_to_json(parameters: &[Parameter]) -> Value {
+    let to_json = |parameter: &Parameter| {
+        json!({
+            "name": parameter.name,
+            "default": parameter.default,
+            "summary": parameter.summary,
+        })
+    };
+    parameters.iter().map(to_json).collect()
+}
+
+fn to_csv(registry: &Registry, lists: &[NameList]) -> String {
+    let mut rows = Vec::new();
+    for policy in registry.list() {
+        // The summary of a user's policy is the user's text.
+        let summary = text::spreadsheet_text(&policy.summary).into_owned();
+        rows.push(["policy".to_owned(), policy.name, summary]);
+    }
+    for list in lists {
+        for (name, summary) in &list.names {
+            rows.push([list.kind, name, summary].map(str::to_owned));
+        }
+    }
+    text::csv(["kind", "name", "summary"], rows)
 }

@@ -1,6 +1,37 @@
-//! The `coopcache` command: arguments, progress and exit codes.
+//! The `coopcache` command.
+//!
+//! [`main`] is the whole program. [`main_with`] is the same command with policies of your own,
+//! which scenarios and flags can then name:
+//!
+//! ```no_run
+//! use coopcache::cache::Registry;
+//!
+//! fn main() -> std::process::ExitCode {
+//!     let registry = Registry::default();
+//!     // Add policies here with `Registry::register`.
+//!     coopcache::cli::main_with(registry)
+//! }
+//! ```
+//!
+//! # Source files
+//!
+//! This module parses arguments, prints, and chooses the exit code. The library does the work.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | `run`, `init`, `list`, `slurm`, `trace/`, `learn/`, `ring/` | The command of that name |
+//! | `results` | `report` and `merge`, and the output steps that they share with `run` |
+//! | `scenario` | The flags that override a scenario |
+//! | `slurm_scripts` | The text of the scripts that `slurm` writes |
+//! | `context` | The policies and the global flags |
+//! | `output`, `progress`, `interrupt` | The standard streams, the progress bar and Ctrl-C |
+//!
+//! A new command gets a file with its `Arguments` and an `execute` function, and a variant of
+//! `Command` in this file. The doc comments on arguments are the text of `--help`.
 
+mod context;
 mod init;
+mod interrupt;
 mod learn;
 mod list;
 mod output;
@@ -10,6 +41,7 @@ mod ring;
 mod run;
 mod scenario;
 mod slurm;
+mod slurm_scripts;
 mod trace;
 
 use std::process::ExitCode;
@@ -17,7 +49,9 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use tracing::Level;
 
+use self::context::CommandContext;
 use crate::cache::Registry;
+use crate::experiment::MAX_THREADS;
 use crate::{Error, ErrorKind, Result};
 
 const EXAMPLES: &str = "\
@@ -35,7 +69,7 @@ Exit codes: 0 all done, 1 a run or a write failed, 2 bad input, 130 interrupted.
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-    /// How many threads to use; it changes no result [default: all cores]
+    /// The number of threads, which does not affect any result [default: all cores]
     #[arg(
         short,
         long,
@@ -43,9 +77,9 @@ struct Arguments {
         value_name = "N",
         help_heading = "Any command"
     )]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS as i64))]
     jobs: Option<u16>,
-    /// Log the steps; twice for set-up and churn, three times for every request
+    /// Log the main steps; -vv adds set-up and churn, and -vvv adds every request
     #[arg(short, long, global = true, action = clap::ArgAction::Count, help_heading = "Any command")]
     verbose: u8,
 }
@@ -73,16 +107,9 @@ enum Command {
     /// Print completions for a shell
     #[command(after_help = "Example:\n  source <(coopcache completions bash)")]
     Completions {
-        /// The shell that is to read them
+        /// The shell for which to print completions
         shell: clap_complete::Shell,
     },
-}
-
-/// What every command is told.
-struct Context {
-    registry: Registry,
-    jobs: Option<usize>,
-    verbose: bool,
 }
 
 /// Runs the `coopcache` command on the process's arguments.
@@ -90,12 +117,12 @@ pub fn main() -> ExitCode {
     main_with(Registry::default())
 }
 
-/// The same with policies of your own, which scenarios and flags can then name.
+/// Runs the `coopcache` command with the policies in `registry`.
 pub fn main_with(registry: Registry) -> ExitCode {
     let Err(error) = dispatch(Arguments::parse(), registry) else {
         return ExitCode::SUCCESS;
     };
-    output::error(&error);
+    output::print_error(&error);
     ExitCode::from(match error.kind() {
         ErrorKind::Input => 2,
         ErrorKind::Failed => 1,
@@ -104,21 +131,28 @@ pub fn main_with(registry: Registry) -> ExitCode {
 }
 
 fn dispatch(arguments: Arguments, registry: Registry) -> Result<()> {
-    let follows = matches!(&arguments.command, Command::Run(run) if run.follow.is_some());
-    let context = Context {
-        registry,
-        jobs: arguments.jobs.map(usize::from),
-        verbose: follows || arguments.verbose > 0,
+    let follows_request = matches!(&arguments.command, Command::Run(run) if run.follow.is_some());
+    let log_level = match arguments.verbose {
+        _ if follows_request => Some(Level::TRACE),
+        0 => None,
+        1 => Some(Level::INFO),
+        2 => Some(Level::DEBUG),
+        _ => Some(Level::TRACE),
     };
-    if context.verbose {
-        start_log(if follows { u8::MAX } else { arguments.verbose });
+    if let Some(level) = log_level {
+        start_log(level);
     }
-    if let Some(jobs) = context.jobs {
+    let context = CommandContext {
+        registry,
+        threads: arguments.jobs.map(usize::from),
+        is_logging: log_level.is_some(),
+    };
+    if let Some(threads) = context.threads {
         let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(jobs)
+            .num_threads(threads)
             .build_global();
         pool.map_err(|error| {
-            Error::failed(format!("{jobs} threads cannot be started: {error}"))
+            Error::failed(format!("{threads} threads cannot be started: {error}"))
                 .remedy("lower --jobs")
         })?;
     }
@@ -140,13 +174,8 @@ fn dispatch(arguments: Arguments, registry: Registry) -> Result<()> {
     }
 }
 
-fn start_log(verbosity: u8) {
-    let level = match verbosity {
-        0 | 1 => Level::INFO,
-        2 => Level::DEBUG,
-        _ => Level::TRACE,
-    };
-    // A program that calls `main_with` may have a log of its own, which then gets the events.
+fn start_log(level: Level) {
+    // A program that calls `main_with` may have installed its own subscriber, which then stays.
     let _ = tracing_subscriber::fmt()
         .with_writer(std::io::stderr)
         .log_internal_errors(false)

@@ -1,14 +1,16 @@
-//! Results to standard output, all else to standard error.
+//! Prints results to standard output, and everything else to standard error.
 
 use std::io::{self, Write};
 
+use crate::base::json;
 use crate::base::names::choice;
 use crate::base::text::printable;
 use crate::{Error, Result};
 
 choice! {
-    /// How results are printed.
+    /// The form in which results are printed.
     #[derive(Default)]
+    // RENAME-LATER: OutputFormat
     pub(super) enum Format: "output format" {
         #[default]
         Table = "table",
@@ -17,7 +19,7 @@ choice! {
     }
 }
 
-/// Prints results. A reader that has gone away, like `head`, is no error.
+/// Prints results. It is not an error if the reader has closed the pipe, as `head` does.
 pub(super) fn print(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
@@ -29,24 +31,24 @@ pub(super) fn print(text: &str) -> Result<()> {
 }
 
 pub(super) fn print_json(value: &impl serde::Serialize) -> Result<()> {
-    let json =
-        serde_json::to_string_pretty(value).map_err(|error| Error::failed(error.to_string()))?;
-    print(&(json + "\n"))
+    print(&json::pretty(value)?)
 }
 
-/// Tells the user something that is not a result.
+/// Prints a message that is not a result. Control characters in the message are escaped.
+// RENAME-LATER: print_message
 pub(super) fn say(text: &str) {
     let mut out = io::stderr().lock();
     for line in text.split('\n') {
-        // With standard error closed there is nowhere left to complain.
+        // If standard error is closed, the failure cannot be reported anywhere.
         let _ = writeln!(out, "{}", printable(line));
     }
 }
 
+// RENAME-LATER: print_notice
 pub(super) fn notice(text: &str) {
     say(&format!("note: {text}"));
 }
 
-pub(super) fn error(error: &Error) {
+pub(super) fn print_error(error: &Error) {
     say(&format!("error: {error}"));
 }

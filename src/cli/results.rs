@@ -1,12 +1,10 @@
-//! `coopcache report` and `coopcache merge`, and the ending that `run` shares with them.
+//! `coopcache report` and `coopcache merge`, and the output steps that `run` shares with them.
 
 use std::path::PathBuf;
 
-use indexmap::IndexSet;
-
 use super::output::{self, Format};
 use crate::base::text::counted;
-use crate::experiment::{self, Folder, Results};
+use crate::experiment::{self, Results, ResultsFolder};
 use crate::{Error, Result, report};
 
 #[derive(clap::Args)]
@@ -29,7 +27,7 @@ pub(super) struct MergeArguments {
     /// Store the whole sweep and write its report here
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Replace the results that are there, whatever they are of
+    /// Replace the results in the --out folder, even those of another sweep
     #[arg(long, requires = "out")]
     overwrite: bool,
     /// How to print the results: table, json or csv
@@ -38,46 +36,36 @@ pub(super) struct MergeArguments {
 }
 
 pub(super) fn report(arguments: &ReportArguments) -> Result<()> {
-    let results = draw(&Folder::open(&arguments.folder)?)?;
+    let results = write_outputs(&ResultsFolder::open(&arguments.folder)?)?;
     print(&results, arguments.format)?;
-    verdict(&results)
+    report_failed_runs(&results)
 }
 
 pub(super) fn merge(arguments: &MergeArguments) -> Result<()> {
-    let (manifest, stored) = experiment::merge(&arguments.folders, &output::notice)?;
-    let claim = |out: &PathBuf| Folder::claim(out, manifest.clone(), arguments.overwrite);
-    let folder = arguments.out.as_ref().map(claim).transpose()?;
-    let outcomes: Vec<_> = stored.records.into_values().map(|it| it.outcome).collect();
+    let (manifest, outcomes) = experiment::merge(&arguments.folders, &output::notice)?;
+    let create = |out| ResultsFolder::create_or_resume(out, manifest.clone(), arguments.overwrite);
+    let folder = arguments.out.as_deref().map(create).transpose()?;
     if let Some(folder) = &folder {
-        outcomes
-            .iter()
-            .try_for_each(|outcome| folder.store(outcome, None))?;
+        for outcome in &outcomes {
+            folder.write_run(outcome, None)?;
+        }
     }
-    manifest
-        .notices
-        .iter()
-        .for_each(|notice| output::notice(notice));
+    for notice in &manifest.notices {
+        output::notice(notice);
+    }
     let results = manifest.results(outcomes, None);
     print(&results, arguments.format)?;
     if let Some(folder) = &folder {
-        draw(folder)?;
+        write_outputs(folder)?;
     }
-    verdict(&results)
+    report_failed_runs(&results)
 }
 
-/// What only training could show, each said once.
-fn training_notices(results: &Results) -> IndexSet<&String> {
-    results
-        .classifiers
-        .iter()
-        .flat_map(|it| &it.report.notices)
-        .collect()
-}
-
+/// Prints the notices from training, and then the results.
 pub(super) fn print(results: &Results, format: Format) -> Result<()> {
-    training_notices(results)
-        .iter()
-        .for_each(|notice| output::notice(notice));
+    for notice in results.training_notices() {
+        output::notice(notice);
+    }
     output::print(&match format {
         Format::Table => report::table(results),
         Format::Json => report::json(results),
@@ -85,49 +73,41 @@ pub(super) fn print(results: &Results, format: Format) -> Result<()> {
     })
 }
 
-/// Writes the outputs for all the runs that a folder holds, and names the report.
-pub(super) fn draw(folder: &Folder) -> Result<Results> {
-    // Of shards that share the folder, the last to draw must see the runs of all.
+/// Writes the report and the other outputs for all runs in the folder, prints the report's path,
+/// and returns the results of those runs.
+pub(super) fn write_outputs(folder: &ResultsFolder) -> Result<Results> {
+    // If shards share the folder, the lock ensures that the last one to write has seen all runs.
     let _lock = folder.lock();
-    let stored = folder.stored()?;
-    stored
-        .unusable
-        .iter()
-        .for_each(|notice| output::notice(notice));
-    let mut shards = stored.records.values().map(|record| record.shard);
-    let shard = shards
-        .next()
-        .flatten()
-        .filter(|first| shards.all(|it| it == Some(*first)));
+    let runs = folder.read_runs(&output::notice)?;
+    // The results are labelled with a shard only if that shard executed every run.
+    let mut shards = runs.values().map(|run| run.shard);
+    let first_shard = shards.next().flatten();
+    let shard = first_shard.filter(|_| shards.all(|shard| shard == first_shard));
+
     let manifest = &folder.manifest;
-    let results = manifest.results(stored.records.into_values().map(|it| it.outcome), shard);
-    let files = report::files(
+    let results = manifest.results(runs.into_values().map(|run| run.outcome), shard);
+    folder.replace_outputs(&report::files(
         &results,
-        folder.details(),
+        &manifest.trace_details,
         &manifest.scenario,
         &manifest.notices,
-    )?;
-    folder.replace_outputs(&files)?;
-    output::say(&format!(
-        "report: {}",
-        folder.path.join("report.html").display()
-    ));
+    )?)?;
+    let report_path = folder.path.join("report.html");
+    output::say(&format!("report: {}", report_path.display()));
     Ok(results)
 }
 
-/// Names the runs that failed.
-pub(super) fn verdict(results: &Results) -> Result<()> {
+/// Prints each run that failed, and returns an error if there is any.
+pub(super) fn report_failed_runs(results: &Results) -> Result<()> {
+    if results.failed.is_empty() {
+        return Ok(());
+    }
     for failed in &results.failed {
         output::say(&format!(
             "run {} failed ({}): {}",
             failed.run, failed.label, failed.error
         ));
     }
-    match results.failed.len() as u64 {
-        0 => Ok(()),
-        count => Err(Error::failed(format!(
-            "{} failed; the others are kept",
-            counted(count, "run")
-        ))),
-    }
+    let runs = counted(results.failed.len() as u64, "run");
+    Err(Error::failed(format!("{runs} failed; the others are kept")))
 }

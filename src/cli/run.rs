@@ -1,19 +1,18 @@
-//! `coopcache run`.
+//! `coopcache run`, which executes a sweep and can store and resume it.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use serde_json::json;
 
-use super::Context;
+use super::context::CommandContext;
+use super::interrupt::cancel_on_ctrl_c;
 use super::output::{self, Format};
-use super::progress::Meter;
+use super::progress::ProgressDisplay;
 use super::results;
 use super::scenario::ScenarioOptions;
 use crate::base::text::{counted, grouped};
-use crate::experiment::{
-    Execution, FORMAT_VERSION, Folder, Observer, Outcome, Preparation, Progress, Shard, Sweep,
-};
+use crate::experiment::{CancelHandle, FORMAT_VERSION, ResultsFolder, RunOutcome, Shard, Sweep};
 use crate::{Bytes, Error, ErrorKind, Result};
 
 const EXAMPLES: &str = "\
@@ -29,10 +28,10 @@ Examples:
 pub(super) struct Arguments {
     #[command(flatten)]
     scenario: ScenarioOptions,
-    /// Store each run and write a report here. The same command then resumes
+    /// Store each run and write a report here. Repeating the command resumes the sweep
     #[arg(long, value_name = "DIR", help_heading = "Running")]
     out: Option<PathBuf>,
-    /// Replace the results that are in DIR, whatever they are of
+    /// Replace the results in the --out folder, even those of another sweep
     #[arg(long, requires = "out", help_heading = "Running")]
     overwrite: bool,
     /// How to print the results: table, json or csv
@@ -41,170 +40,161 @@ pub(super) struct Arguments {
     /// Read the traces, check everything and count the runs, but start none
     #[arg(long, help_heading = "Running")]
     dry_run: bool,
-    /// Do only the K-th of N parts of the sweep; `coopcache merge` joins them
+    /// Run only the K-th of N parts of the sweep; `coopcache merge` joins them
     #[arg(long, value_name = "K/N", help_heading = "Running")]
     shard: Option<Shard>,
-    /// Run fewer at a time where they would take more [default: 80% of what is free]
+    /// Start fewer runs at a time to stay within this memory [default: 80% of what is free]
     #[arg(long, value_name = "SIZE", help_heading = "Running")]
     memory: Option<Bytes>,
-    /// Trace the way of the request at this position, from 0, through the ring
+    /// Log every step of the request at this position, counted from 0
     #[arg(long, value_name = "N", help_heading = "Running")]
     pub(super) follow: Option<usize>,
 }
 
-pub(super) fn execute(arguments: &Arguments, context: &Context) -> Result<()> {
+pub(super) fn execute(arguments: &Arguments, context: &CommandContext) -> Result<()> {
     let start = Instant::now();
-    let defaults = Execution::default();
-    let how = Execution {
-        jobs: context.jobs.unwrap_or(defaults.jobs),
-        memory: arguments.memory.unwrap_or(defaults.memory),
-        interruptible: true,
-        follow: arguments.follow,
-    };
     let scenario = arguments.scenario.scenario()?;
-    let mut meter = Meter::new(context.verbose);
-    let mut sweep = Sweep::prepare(
-        &scenario,
-        &Preparation {
-            registry: &context.registry,
-            stored: arguments.out.is_some(),
-            memory: how.memory,
-            notify: &|notice| meter.notice(notice),
-        },
-    )?;
-    let requests = sweep.most_requests();
-    if let Some(position) = arguments.follow.filter(|position| *position >= requests) {
-        return Err(Error::input(format!("no trace has a request {position}"))
-            .at("--follow")
-            .remedy(format!("use 0 to {}", requests - 1)));
-    }
-    let shard = arguments.shard;
-    let in_shard = |run: usize| shard.is_none_or(|shard| shard.holds(run));
-    sweep.retain(in_shard);
+    let display = ProgressDisplay::new(context.is_logging);
+    let cancel = CancelHandle::new();
+    let mut runner = context
+        .runner()
+        .on_progress(|progress| display.update(progress))
+        .on_notice(|notice| display.print_notice(notice))
+        .cancel_handle(&cancel)
+        .memory_budget(arguments.memory)
+        .follow_request(arguments.follow)
+        .stores_results(arguments.out.is_some());
+
+    let mut sweep = runner.prepare(&scenario)?;
+    check_follow(arguments.follow, &sweep)?;
+    sweep.retain(|run| arguments.includes(run));
     if arguments.dry_run {
-        drop(meter);
+        display.clear();
         if let (Some(out), false) = (&arguments.out, arguments.overwrite) {
-            Folder::check_free(out, &sweep.manifest)?;
+            ResultsFolder::check_no_conflict(out, &sweep.manifest)?;
         }
         return print_plan(&sweep, arguments.format);
     }
 
-    let claim = |out: &PathBuf| Folder::claim(out, sweep.manifest.clone(), arguments.overwrite);
-    let folder = arguments.out.as_ref().map(claim).transpose()?;
-    let mut outcomes = Vec::new();
-    if let Some(folder) = &folder {
-        if shard.is_none() {
-            folder.tidy()?;
-        }
-        let mut stored = folder.stored()?;
-        stored
-            .unusable
-            .iter()
-            .for_each(|notice| meter.notice(notice));
-        // A failed run is tried again.
-        stored
-            .records
-            .retain(|run, record| in_shard(*run) && record.outcome.is_finished());
-        if !stored.records.is_empty() {
-            let (done, all) = (stored.records.len() as u64, sweep.runs().count() as u64);
-            meter.notice(&format!(
-                "resuming: {} of {} stored already",
-                grouped(done),
-                counted(all, "run")
-            ));
-        }
-        sweep.retain(|run| !stored.records.contains_key(&run));
-        outcomes.extend(stored.records.into_values().map(|record| record.outcome));
-    }
-
-    let fresh = sweep.runs().count();
-    let mut keeper = Keeper {
-        outcomes,
-        folder: folder.as_ref(),
-        shard,
-        meter: &mut meter,
+    let create =
+        |out| ResultsFolder::create_or_resume(out, sweep.manifest.clone(), arguments.overwrite);
+    let folder = arguments.out.as_deref().map(create).transpose()?;
+    let mut outcomes = match &folder {
+        Some(folder) => resume(folder, &mut sweep, arguments, &display)?,
+        None => Vec::new(),
     };
-    let ended = sweep.execute(how, &mut keeper);
-    let outcomes = keeper.outcomes;
-    drop(meter);
-    ended.map_err(|error| cut_short(error, arguments, outcomes.len()))?;
+    let new_runs = counted(sweep.runs().len() as u64, "run");
 
-    let results = sweep.manifest.results(outcomes, shard);
+    // Up to here Ctrl-C ends the process, which is quicker while a trace is being read.
+    cancel_on_ctrl_c(cancel);
+    let executed = runner.execute(&mut sweep, |outcome, elapsed| {
+        if let Some(folder) = &folder {
+            folder.write_run(&outcome, arguments.shard)?;
+            folder.append_timing(outcome.number(), elapsed)?;
+        }
+        outcomes.push(outcome);
+        Ok(())
+    });
+    display.clear();
+    executed.map_err(|error| explain_how_to_resume(error, arguments, outcomes.len()))?;
+
+    let results = sweep.manifest.results(outcomes, arguments.shard);
     results::print(&results, arguments.format)?;
     let seconds = start.elapsed().as_secs_f64();
-    output::say(&format!(
-        "{} in {seconds:.1} s",
-        counted(fresh as u64, "run")
-    ));
+    output::say(&format!("{new_runs} in {seconds:.1} s"));
     if let Some(folder) = &folder {
-        results::draw(folder)?;
+        results::write_outputs(folder)?;
     }
-    results::verdict(&results)
+    results::report_failed_runs(&results)
 }
 
-/// Keeps each outcome, in the folder too if there is one.
-struct Keeper<'a> {
-    outcomes: Vec<Outcome>,
-    folder: Option<&'a Folder>,
-    shard: Option<Shard>,
-    meter: &'a mut Meter,
+impl Arguments {
+    /// Whether the run with this number is in the shard, if `--shard` was given.
+    fn includes(&self, run: usize) -> bool {
+        self.shard.is_none_or(|shard| shard.contains(run))
+    }
 }
 
-impl Observer for Keeper<'_> {
-    fn ended(&mut self, outcome: Outcome, took: Duration) -> Result<()> {
-        if let Some(folder) = self.folder {
-            folder.store(&outcome, self.shard)?;
-            folder.store_timing(outcome.number(), took)?;
+fn check_follow(position: Option<usize>, sweep: &Sweep) -> Result<()> {
+    let requests = sweep.longest_trace_len();
+    match position {
+        Some(position) if position >= requests => {
+            Err(Error::input(format!("no trace has a request {position}"))
+                .at("--follow")
+                .remedy(format!("use 0 to {}", requests - 1)))
         }
-        self.outcomes.push(outcome);
-        Ok(())
-    }
-
-    fn progress(&mut self, progress: Progress) {
-        self.meter.show(progress);
+        _ => Ok(()),
     }
 }
 
-/// Says how to go on with a sweep that ended early.
-fn cut_short(error: Error, arguments: &Arguments, stored: usize) -> Error {
+/// Removes from `sweep` the runs that have already finished in `folder`, and returns their
+/// outcomes. A run that failed stays in the sweep, so it is tried again.
+fn resume(
+    folder: &ResultsFolder,
+    sweep: &mut Sweep,
+    arguments: &Arguments,
+    display: &ProgressDisplay,
+) -> Result<Vec<RunOutcome>> {
+    // With shards, a partial file may belong to another process that is still writing it.
+    if arguments.shard.is_none() {
+        folder.remove_partial_files()?;
+    }
+    let mut finished = folder.read_runs(&|notice| display.print_notice(notice))?;
+    finished.retain(|number, run| arguments.includes(*number) && run.outcome.is_finished());
+    if !finished.is_empty() {
+        display.print_notice(&format!(
+            "resuming: {} of {} stored already",
+            grouped(finished.len() as u64),
+            counted(sweep.runs().len() as u64, "run")
+        ));
+    }
+    sweep.retain(|number| !finished.contains_key(&number));
+    Ok(finished.into_values().map(|run| run.outcome).collect())
+}
+
+/// Gives the error that ended a sweep early a remedy that says how to continue.
+fn explain_how_to_resume(error: Error, arguments: &Arguments, stored_runs: usize) -> Error {
     if arguments.out.is_none() {
         return error.remedy("with --out DIR, finished runs are kept and the same command resumes");
     }
-    let first = match error.kind() {
+    let repair = match error.kind() {
         ErrorKind::Interrupted => "",
-        _ => "see that the folder is writable and has free space; then ",
+        _ => "check that the folder is writable and has free space; then ",
     };
-    let but = if arguments.overwrite {
+    let exception = if arguments.overwrite {
         " without --overwrite"
     } else {
         ""
     };
-    let stored = counted(stored as u64, "run");
+    let stored = counted(stored_runs as u64, "run");
     error.remedy(format!(
-        "{stored} stored; {first}give the same command{but} to resume"
+        "{stored} stored; {repair}give the same command{exception} to resume"
     ))
 }
 
+/// Prints the output of `--dry-run`.
 fn print_plan(sweep: &Sweep, format: Format) -> Result<()> {
-    let count = sweep.runs().count();
-    if format == Format::Table {
-        return output::print(&format!(
-            "{}, all checked; none started\n",
-            counted(count as u64, "run")
-        ));
-    }
-    if format == Format::Csv {
-        return output::print(&format!(
+    let count = sweep.runs().len();
+    match format {
+        Format::Table => {
+            let runs = counted(count as u64, "run");
+            output::print(&format!("{runs}, all checked; none started\n"))
+        }
+        Format::Csv => output::print(&format!(
             "format_version,planned_runs\n{FORMAT_VERSION},{count}\n"
-        ));
+        )),
+        Format::Json => {
+            let runs = sweep.runs().map(|(number, setup, seed)| {
+                let mut run = json!(setup);
+                run["run"] = number.into();
+                run["seed"] = seed.into();
+                run
+            });
+            output::print_json(&json!({
+                "format_version": FORMAT_VERSION,
+                "planned_runs": count,
+                "runs": runs.collect::<Vec<_>>(),
+            }))
+        }
     }
-    let runs = sweep.runs().map(|(run, setup, seed)| {
-        let mut row = json!(setup);
-        (row["run"], row["seed"]) = (run.into(), seed.into());
-        row
-    });
-    let runs: Vec<_> = runs.collect();
-    output::print_json(
-        &json!({ "format_version": FORMAT_VERSION, "planned_runs": count, "runs": runs }),
-    )
 }

@@ -1,4 +1,4 @@
-//! The scenario and the flags that override it, for every command that takes one.
+//! The scenario argument and the flags that override it, which `run` and `slurm` share.
 
 use std::path::PathBuf;
 
@@ -22,7 +22,7 @@ pub(super) struct ScenarioOptions {
     /// Capacities of one peer, as in 4MiB,1% or 1MiB..1GiB (doubling)
     #[arg(long, value_name = "LIST", conflicts_with = "total_capacity")]
     capacity: Vec<String>,
-    /// Budgets that the peers split evenly
+    /// Capacities of all peers together, which are divided evenly
     #[arg(long, value_name = "LIST")]
     total_capacity: Vec<String>,
     /// Peer counts, as in 1,32 or "1 to 512 by doubling"
@@ -31,19 +31,19 @@ pub(super) struct ScenarioOptions {
     /// Cooperation schemes, as in none,directory (see `coopcache list`)
     #[arg(long, value_name = "LIST")]
     cooperation: Vec<String>,
-    /// The share of requests that fills the caches and trains, uncounted [default: 30%]
+    /// The share of requests that fill the caches and train the classifiers, and are not counted [default: 30%]
     #[arg(long, value_name = "LIST")]
     warmup: Vec<String>,
     /// Seeds, as in 7 or 1..5. Several give means and 95% intervals [default: 1]
     #[arg(long, value_name = "LIST", allow_negative_numbers = true)]
     seed: Vec<String>,
-    /// Add the rows that tell what cooperation and the classifier each contribute
+    /// Add the runs that show what cooperation and the classifier each contribute
     #[arg(long)]
     breakdown: bool,
-    /// Name the least capacity that reaches this hit ratio, as in 50%
+    /// Report the smallest capacity that reaches this hit ratio, as in 50%
     #[arg(long, value_name = "LIST")]
     target_hit_ratio: Vec<String>,
-    /// Name the least capacity that reaches this byte hit ratio
+    /// Report the smallest capacity that reaches this byte hit ratio
     #[arg(long, value_name = "LIST")]
     target_byte_hit_ratio: Vec<String>,
     /// Override any scenario key, as in learn.window=30min,1d
@@ -54,13 +54,14 @@ pub(super) struct ScenarioOptions {
 }
 
 impl ScenarioOptions {
-    /// The file, then the named flags over it, then each `--set` in turn.
+    /// Reads the scenario file, applies the named flags, and then applies each `--set` in order.
     pub(super) fn scenario(&self) -> Result<Scenario> {
-        let sets_a_path =
-            |set: &String| set.starts_with("trace=") || set.starts_with("trace.path=");
+        let sets_trace_path = |assignment: &String| {
+            assignment.starts_with("trace=") || assignment.starts_with("trace.path=")
+        };
         let mut scenario = match &self.scenario {
             Some(path) => Scenario::read(path)?,
-            None if !self.trace.is_empty() || self.set.iter().any(sets_a_path) => {
+            None if !self.trace.is_empty() || self.set.iter().any(sets_trace_path) => {
                 Scenario::default()
             }
             None => Scenario::example(),
@@ -70,7 +71,11 @@ impl ScenarioOptions {
                 .trace
                 .iter()
                 .map(|path| path_text(path).map(Value::from));
-            scenario.set_value("--trace", "trace.path", paths.collect::<Result<_>>()?)?;
+            scenario.set_from_parsed_flag(
+                "--trace",
+                "trace.path",
+                paths.collect::<Result<_>>()?,
+            )?;
         }
         for (key, lists) in [
             ("policy", &self.policy),
@@ -84,22 +89,19 @@ impl ScenarioOptions {
             ("target_byte_hit_ratio", &self.target_byte_hit_ratio),
         ] {
             if !lists.is_empty() {
-                scenario.set_by(
-                    &format!("--{}", key.replace('_', "-")),
-                    key,
-                    &lists.join(","),
-                )?;
+                let flag = format!("--{}", key.replace('_', "-"));
+                scenario.set_from_flag(&flag, key, &lists.join(","))?;
             }
         }
         if self.breakdown {
-            scenario.set_by("--breakdown", "breakdown", "true")?;
+            scenario.set_from_flag("--breakdown", "breakdown", "true")?;
         }
         for (flag, key, value) in self.reading.overrides() {
-            scenario.set_value(flag, &key, value)?;
+            scenario.set_from_parsed_flag(flag, &key, value)?;
         }
-        for setting in &self.set {
-            let (key, value) = split_assignment(setting, "learn.window=1h")?;
-            scenario.set_by(&format!("--set {key}"), key, value)?;
+        for assignment in &self.set {
+            let (key, value) = split_assignment(assignment, "learn.window=1h")?;
+            scenario.set_from_flag(&format!("--set {key}"), key, value)?;
         }
         Ok(scenario)
     }

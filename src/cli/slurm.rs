@@ -1,14 +1,19 @@
-//! `coopcache slurm`.
+//! `coopcache slurm`, which checks a sweep and writes the scripts that run it on a cluster.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::context::CommandContext;
+use super::output;
 use super::scenario::ScenarioOptions;
-use super::{Context, output};
+use super::slurm_scripts::{SCENARIO_FILE, SUBMIT_SCRIPT, SlurmScripts, shell_quote};
 use crate::base::file::write_atomically;
 use crate::base::text::counted;
-use crate::experiment::{Execution, Folder, Preparation, Slurm, Sweep, path_text};
+use crate::experiment::{ResultsFolder, path_text};
 use crate::{Error, Result};
+
+/// The subfolder of `--out` for the scripts, the logs and the shards.
+const WORK_FOLDER: &str = "slurm";
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -17,7 +22,7 @@ use crate::{Error, Result};
 pub(super) struct Arguments {
     #[command(flatten)]
     scenario: ScenarioOptions,
-    /// How many tasks the job array has
+    /// The number of tasks in the job array
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), help_heading = "Slurm")]
     shards: u32,
     /// Where the merged results go, on a file system that the nodes share; the scripts go to DIR/slurm
@@ -36,60 +41,60 @@ pub(super) struct Arguments {
     program: Option<PathBuf>,
 }
 
-pub(super) fn execute(arguments: &Arguments, context: &Context) -> Result<()> {
+pub(super) fn execute(arguments: &Arguments, context: &CommandContext) -> Result<()> {
     let scenario = arguments.scenario.scenario()?;
     if scenario.reads_standard_input()? {
         return Err(Error::input("the nodes cannot read this standard input")
             .at("--trace")
             .remedy("save the trace to a file that they share"));
     }
-    let sweep = Sweep::prepare(
-        &scenario,
-        &Preparation {
-            registry: &context.registry,
-            stored: true,
-            memory: Execution::default().memory,
-            notify: &output::notice,
-        },
-    )?;
-    let runs = sweep.manifest.planned_runs;
+    let manifest = context
+        .runner()
+        .on_notice(output::notice)
+        .stores_results(true)
+        .prepare(&scenario)?
+        .manifest;
+    let runs = manifest.planned_runs;
     let shards = arguments.shards.min(runs as u32);
-    let program = arguments
-        .program
-        .clone()
-        .map_or_else(std::env::current_exe, Ok);
-    let program = program.map_err(|error| {
-        Error::failed(format!("this program's path is unknown: {error}")).remedy("give --program")
-    })?;
-    let absolute = |path: &Path| std::path::absolute(path).map_err(|it| Error::reading(path, &it));
-    let out = absolute(&arguments.out)?;
-    let work = out.join("slurm");
-    let scripts = Slurm {
+    let program = match &arguments.program {
+        Some(program) => program.clone(),
+        None => std::env::current_exe().map_err(|error| {
+            Error::failed(format!("this program's path is unknown: {error}"))
+                .remedy("give --program")
+        })?,
+    };
+    let results_folder = absolute(&arguments.out)?;
+    let work_folder = results_folder.join(WORK_FOLDER);
+    let scripts = SlurmScripts {
         program: path_text(&absolute(&program)?)?,
-        work: path_text(&work)?,
-        out: path_text(&out)?,
+        work_folder: path_text(&work_folder)?,
+        results_folder: path_text(&results_folder)?,
         shards,
-        cores: context.jobs.unwrap_or(1),
-        sbatch: &arguments.sbatch,
+        cores_per_task: context.threads.unwrap_or(1),
+        sbatch_options: &arguments.sbatch,
     }
-    .scripts()?;
+    .render()?;
 
-    // The claim keeps another sweep's scripts and results out of the folder.
-    let folder = Folder::claim(&arguments.out, sweep.manifest, false)
+    // Writing the manifest now keeps the scripts and results of other sweeps out of the folder.
+    let folder = ResultsFolder::create_or_resume(&arguments.out, manifest, false)
         .map_err(|error| error.remedy("name an empty folder that can be written with --out"))?;
-    fs::create_dir_all(&work).map_err(|error| Error::writing(&work, &error))?;
-    for (name, text) in scripts
-        .into_iter()
-        .chain([(Slurm::SCENARIO, folder.manifest.scenario)])
-    {
-        write_atomically(&work.join(name), |out| out.write_all(text.as_bytes()))?;
+    fs::create_dir_all(&work_folder).map_err(|error| Error::writing(&work_folder, &error))?;
+    let scenario_file = (SCENARIO_FILE, folder.manifest.scenario);
+    for (name, text) in scripts.into_iter().chain([scenario_file]) {
+        write_atomically(&work_folder.join(name), |out| {
+            out.write_all(text.as_bytes())
+        })?;
     }
-    let submit = arguments.out.join("slurm").join(Slurm::SUBMIT);
+    let submit = arguments.out.join(WORK_FOLDER).join(SUBMIT_SCRIPT);
     output::say(&format!(
         "{} in {}; submit them with: sh {}",
         counted(runs as u64, "run"),
         counted(shards.into(), "shard"),
-        shlex::try_quote(path_text(&submit)?).unwrap_or_default()
+        shell_quote(path_text(&submit)?)?
     ));
     Ok(())
+}
+
+fn absolute(path: &Path) -> Result<PathBuf> {
+    std::path::absolute(path).map_err(|error| Error::reading(path, &error))
 }

@@ -1,104 +1,84 @@
-//! Scenario files, sweeps, and their results.
+//! Runs scenarios and collects their results.
 //!
-//! A [`Scenario`] is planned into cases, each case is checked against each trace, and the runs
-//! that result are executed side by side. [`run`] does all of that.
+//! A [`Scenario`] names one or more traces and the settings to simulate on them. Any setting may
+//! be a list, and the runs for all combinations of the lists form a *sweep*. [`run`] checks the
+//! whole sweep, executes its runs in parallel and returns [`Results`]. A [`Runner`] does the same
+//! with progress reports, cancellation and a limit on threads. [`Scenario::set_traces`] supplies
+//! traces that are already in memory.
+//!
+//! ```
+//! use coopcache::cache::Registry;
+//! use coopcache::experiment::{Scenario, run};
+//!
+//! let scenario = Scenario::parse(
+//!     r#"
+//!     policy = "lru"
+//!     peers = 8
+//!     capacity = "1MiB"
+//!     cooperation = ["none", "directory"]
+//!     generate.requests = 5000
+//!     "#,
+//! )?;
+//! let results = run(&scenario, &Registry::default())?;
+//! let (standalone, cooperative) = (&results.runs[0], &results.runs[1]);
+//! assert!(cooperative.hit_ratio() > standalone.hit_ratio());
+//! # Ok::<(), coopcache::Error>(())
+//! ```
+//!
+//! # Source files
+//!
+//! Each part uses only the parts above it.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | `records` | What is recorded about each trace, run and classifier |
+//! | `analysis/` | Means over seeds, gains, and the capacities that reach a target |
+//! | `results` | The records and their analysis, together |
+//! | `scenario/` | Parses scenario files and overrides into typed settings |
+//! | `plan` | Multiplies the scenario's lists into configurations of peers |
+//! | `planned_run` | One configuration on one trace with one seed, and its simulation |
+//! | `store/` | Results folders and shards |
+//! | `sweep` | Reads the traces, and builds and checks every run |
+//! | `execute` | Schedules the runs on threads, within a memory budget |
+//! | `runner` | The entry points, for the library and the command line alike |
+//!
+//! `scenario/` says where a new key goes. A new input to the simulator is passed on in
+//! `planned_run`, the only file that builds a simulator run. A new figure that follows from
+//! several runs gets a file in `analysis/` and a field in [`Results`].
 
 mod analysis;
 mod execute;
-mod folder;
-mod job;
-mod manifest;
-mod merge;
+#[cfg(test)]
+mod fixtures;
 mod plan;
+mod planned_run;
+mod records;
 mod results;
+mod runner;
 mod scenario;
-mod shard;
-mod slurm;
+mod store;
 mod sweep;
-
-use std::time::Duration;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use analysis::group;
-pub use analysis::{Estimate, Gain, Goal, Metric, Point, Steps, Target};
-pub(crate) use execute::{Execution, Observer, Progress};
-pub(crate) use folder::Folder;
-pub(crate) use job::Outcome;
-pub(crate) use manifest::Manifest;
-pub(crate) use merge::merge;
-pub(crate) use results::TraceDetail;
-pub use results::{
-    ClassifierResult, FORMAT_VERSION, FailedRun, Results, RunResult, Setup, TraceSummary, Varied,
-};
+pub use analysis::{Gain, Goal, Metric, Point, Steps, Target};
+pub use execute::SweepProgress;
+pub use records::{ClassifierResult, FailedRun, RunResult, Setup, TraceSummary, Varied};
+pub(crate) use records::{RunOutcome, TraceDetail};
+pub use results::{FORMAT_VERSION, Results};
+pub(crate) use runner::MAX_THREADS;
+pub use runner::{CancelHandle, Runner, run};
 pub use scenario::Scenario;
 #[allow(unused_imports, reason = "`coopcache learn` is about to use it")]
 pub(crate) use scenario::learn_settings;
 pub(crate) use scenario::{path_text, split_assignment};
-pub(crate) use shard::Shard;
-pub(crate) use slurm::Slurm;
-pub(crate) use sweep::{Preparation, Sweep};
+pub(crate) use store::{ResultsFolder, Shard, merge};
+pub(crate) use sweep::Sweep;
 
-use crate::base::text::grouped;
-use crate::cache::Registry;
 pub use crate::deprecated::experiment::*;
+pub use crate::learn::statistics::Estimate;
 pub use crate::sim::{
     ChurnCounts, FailedLookups, Interval, Latency, Load, Measures, PeerLoad, RingNode,
     RingSnapshot, Traffic,
 };
-use crate::{Error, Result};
-
-const MAX_RUNS: usize = 100_000;
-
-fn too_many_runs() -> Error {
-    Error::input(format!(
-        "the sweep has more than {} runs",
-        grouped(MAX_RUNS as u64)
-    ))
-    .remedy("lists multiply: shorten one, or split the scenario")
-}
-
-/// Runs every combination of the scenario on all cores. Notices are `tracing` warnings.
-///
-/// ```
-/// use coopcache::cache::Registry;
-/// use coopcache::experiment::{Scenario, run};
-///
-/// let scenario = Scenario::parse(
-///     r#"
-///     policy = "lru"
-///     peers = 8
-///     capacity = "1MiB"
-///     cooperation = ["none", "directory"]
-///     generate.requests = 5000
-///     "#,
-/// )?;
-/// let results = run(&scenario, &Registry::default())?;
-/// assert!(results.runs[1].hit_ratio() > results.runs[0].hit_ratio());
-/// # Ok::<(), coopcache::Error>(())
-/// ```
-///
-/// # Errors
-/// On bad input, before any run starts. A run that fails is no error: it is among
-/// [`Results::failed`], and the others are kept.
-pub fn run(scenario: &Scenario, registry: &Registry) -> Result<Results> {
-    let how = Execution::default();
-    let notify = &|notice: &str| tracing::warn!("{notice}");
-    let preparation = Preparation {
-        registry,
-        stored: false,
-        memory: how.memory,
-        notify,
-    };
-    let mut sweep = Sweep::prepare(scenario, &preparation)?;
-    let mut outcomes = Vec::new();
-    // On a thread of its own, since the caller's may belong to an async runtime already.
-    let ended = std::thread::scope(|it| it.spawn(|| sweep.execute(how, &mut outcomes)).join());
-    ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-    Ok(sweep.manifest.results(outcomes, None))
-}
-
-impl Observer for Vec<Outcome> {
-    fn ended(&mut self, outcome: Outcome, _: Duration) -> Result<()> {
-        self.push(outcome);
-        Ok(())
-    }
-}

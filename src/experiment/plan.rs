@@ -1,295 +1,333 @@
-//! From a scenario's lists to the cases that are run on each trace with each seed.
+//! Multiplies a scenario's lists into configurations, each of which is run on every trace with
+//! every seed.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
-use super::scenario::{Members, Placed, Resolved, Settings, Variant};
-use super::{MAX_RUNS, Setup, too_many_runs};
+use super::records::Setup;
+use super::scenario::{
+    Combination, GroupSize, Located, MAX_RUNS, ResolvedScenario, RunSettings, TraceSource,
+    parse_peer_count, too_many_runs,
+};
 use crate::base::text::counted;
 use crate::base::units::Capacity;
 use crate::cache::{PolicySpec, Registry};
 use crate::sim::Cooperation;
 use crate::{Bytes, Error, Result, learn};
 
-/// Peers that are alike.
+/// Peers that have the same policy and capacity.
 #[derive(Clone, Debug)]
-pub(super) struct Team {
+pub(super) struct PlannedGroup {
     pub(super) peers: u32,
-    pub(super) policy: Placed<PolicySpec>,
-    /// None where the case's capacity holds.
-    capacity: Option<Capacity>,
+    pub(super) policy: Located<PolicySpec>,
+    /// `None` if the group uses the configuration's capacity.
+    own_capacity: Option<Capacity>,
 }
 
-/// A run, but for its trace and its seed.
+/// Everything about a run except its trace and its seed.
 #[derive(Clone, Debug)]
-pub(super) struct Case {
-    /// Its position among the scenario's variants.
-    pub(super) variant: usize,
+pub(super) struct Configuration {
+    pub(super) combination: Arc<Combination<RunSettings>>,
     pub(super) cooperation: Cooperation,
-    pub(super) teams: Vec<Team>,
-    capacity: Placed<Capacity>,
-    total: bool,
+    /// All peers, in order. There is at least one group.
+    pub(super) groups: Vec<PlannedGroup>,
+    capacity: Located<Capacity>,
+    /// Whether `capacity` is a budget for all peers together.
+    capacity_is_total: bool,
 }
 
-/// The distinct cases, with the policy changing fastest.
-pub(super) fn cases(scenario: &Resolved, registry: &Registry) -> Result<Vec<Case>> {
+/// The distinct configurations of a scenario. From the slowest to the fastest, the other settings,
+/// the number of peers, the capacity, the scheme and the policy change.
+pub(super) fn configurations(
+    scenario: &ResolvedScenario,
+    registry: &Registry,
+) -> Result<Vec<Arc<Configuration>>> {
     let axes = &scenario.axes;
-    let classifiers = learn::classifier_names();
-    let resolve = |text: &str, place: &str| match registry.resolve(text, &classifiers) {
-        Ok(value) => Ok(Placed {
-            value,
-            place: place.to_owned(),
-        }),
-        Err(error) => Err(error.at(place)),
-    };
-    let policies = axes.policies.iter().map(|it| resolve(&it.value, &it.place));
-    let policies = policies.collect::<Result<Vec<_>>>()?;
-    let repeats = scenario.sources.len().saturating_mul(axes.seeds.len());
-    let lists = [
-        scenario.variants.len(),
-        axes.peers.len().max(1),
+    let policies = axes
+        .policies
+        .iter()
+        .map(|policy| resolve_policy(registry, &policy.value, &policy.place))
+        .collect::<Result<Vec<_>>>()?;
+    let runs_per_configuration = scenario.sources.len().saturating_mul(axes.seeds.len());
+    // This estimate refuses a sweep that is far too large before the loops spend time on it.
+    let list_lengths = [
+        scenario.combinations.len(),
+        axes.peer_counts.len().max(1),
         axes.capacities.len(),
+        policies.len(),
+        runs_per_configuration,
     ];
-    let count = lists.into_iter().fold(repeats, usize::saturating_mul);
-    // A first bound, so that a sweep far too large is not walked.
-    if count.saturating_mul(policies.len()) > MAX_RUNS {
+    if list_lengths.into_iter().fold(1, usize::saturating_mul) > MAX_RUNS {
         return Err(too_many_runs());
     }
 
-    let mut cases = Vec::new();
-    for (number, variant) in scenario.variants.iter().enumerate() {
+    let mut configurations = Vec::new();
+    for combination in &scenario.combinations {
         let mut seen = HashSet::new();
-        for peers in peer_counts(&axes.peers, variant)? {
-            let teams = policies
+        for peers in peer_counts(&axes.peer_counts, combination)? {
+            let groups_by_policy = policies
                 .iter()
-                .map(|policy| teams(variant, &peers, policy, &resolve));
-            let teams = teams.collect::<Result<Vec<_>>>()?;
+                .map(|policy| plan_groups(combination, peers, policy, registry))
+                .collect::<Result<Vec<_>>>()?;
             for capacity in &axes.capacities {
-                let mut listed = Vec::new();
-                for cooperation in &axes.cooperation {
-                    listed.extend(teams.iter().map(|teams| Case {
-                        variant: number,
-                        cooperation: match teams.iter().any(|it| it.policy.value.cooperative()) {
-                            true => Cooperation::Directory,
-                            false => *cooperation,
-                        },
-                        teams: teams.clone(),
+                let mut candidates = Vec::new();
+                for scheme in &axes.schemes {
+                    candidates.extend(groups_by_policy.iter().map(|groups| Configuration {
+                        combination: combination.clone(),
+                        cooperation: implied_scheme(groups).unwrap_or(*scheme),
+                        groups: groups.clone(),
                         capacity: capacity.clone(),
-                        total: axes.total,
+                        capacity_is_total: axes.capacity_is_total,
                     }));
                 }
-                let added = listed
-                    .iter()
-                    .filter(|_| axes.breakdown)
-                    .map(|it| it.breakdown(&resolve));
-                let added = added.collect::<Result<Vec<_>>>()?;
-                listed.extend(added.into_iter().flatten());
-                cases.extend(
-                    listed
-                        .into_iter()
-                        .filter(|case| seen.insert(case.identity())),
-                );
-                if cases.len() * repeats > MAX_RUNS {
+                if axes.breakdown {
+                    let mut baselines = Vec::new();
+                    for candidate in &candidates {
+                        baselines.extend(candidate.baselines(registry)?);
+                    }
+                    candidates.extend(baselines);
+                }
+                candidates.retain(|candidate| seen.insert(candidate.main_axes()));
+                configurations.extend(candidates.into_iter().map(Arc::new));
+                if configurations.len() * runs_per_configuration > MAX_RUNS {
                     return Err(too_many_runs());
                 }
             }
         }
     }
-    Ok(cases)
+    Ok(configurations)
 }
 
-/// Reads a policy's name that was given at a place.
-type Resolve<'a> = &'a dyn Fn(&str, &str) -> Result<Placed<PolicySpec>>;
+fn resolve_policy(registry: &Registry, name: &str, place: &str) -> Result<Located<PolicySpec>> {
+    let policy = registry.resolve(name, &learn::classifier_names());
+    Ok(Located {
+        value: policy.map_err(|error| error.at(place))?,
+        place: place.to_owned(),
+    })
+}
 
-/// Where the scenario gives no count, there are as many peers as its groups have, or one.
-fn peer_counts(given: &[Placed<u32>], variant: &Variant<Settings>) -> Result<Vec<Placed<u32>>> {
+/// A policy with the prefix `ic-` always runs with the directory.
+fn implied_scheme(groups: &[PlannedGroup]) -> Option<Cooperation> {
+    let is_implied = groups.iter().any(|group| group.policy.value.cooperative());
+    is_implied.then_some(Cooperation::Directory)
+}
+
+/// The numbers of peers to run. If the scenario gives none, the number is the sum of the groups,
+/// or 1 if there are no groups.
+fn peer_counts(given: &[u32], combination: &Combination<RunSettings>) -> Result<Vec<u32>> {
     if !given.is_empty() {
         return Ok(given.to_vec());
     }
     let mut sum = 0_u32;
-    for group in &variant.settings.group {
-        let Members::Count(count) = group.peers else {
-            let error = Error::input("a group is a share of the peers, whose number is not given");
-            return Err(variant.locate(error.key("group").remedy("set `peers`")));
+    for group in &combination.settings.groups {
+        let GroupSize::Count(count) = group.peers else {
+            let error = Error::input("a group is a share of the peers, whose number is not given")
+                .key("group")
+                .remedy("set `peers`");
+            return Err(combination.locate(error));
         };
         sum = sum.saturating_add(count);
     }
-    let place = variant.place("group");
-    let value = super::scenario::peer_count(&sum.max(1).to_string()).map_err(|it| it.at(&place))?;
-    Ok(vec![Placed { value, place }])
+    let count = parse_peer_count(&sum.max(1).to_string());
+    Ok(vec![
+        count.map_err(|error| error.at(combination.place("group")))?,
+    ])
 }
 
-/// The groups in their order, and then the peers that belong to none.
-fn teams(
-    variant: &Variant<Settings>,
-    peers: &Placed<u32>,
-    policy: &Placed<PolicySpec>,
-    resolve: Resolve,
-) -> Result<Vec<Team>> {
-    let mut left = peers.value;
-    let mut teams = Vec::new();
-    for (group, number) in variant.settings.group.iter().zip(1..) {
-        let count = match group.peers {
-            Members::Count(count) => count,
-            Members::Share(share) => share.of(peers.value.into()) as u32,
+/// The scenario's groups in order, followed by a group of the remaining peers if there are any.
+fn plan_groups(
+    combination: &Combination<RunSettings>,
+    peers: u32,
+    main_policy: &Located<PolicySpec>,
+    registry: &Registry,
+) -> Result<Vec<PlannedGroup>> {
+    let mut remaining = peers;
+    let mut groups = Vec::new();
+    for (group, number) in combination.settings.groups.iter().zip(1..) {
+        let place = |key: &str| combination.place(&format!("group.{number}.{key}"));
+        let size = match group.peers {
+            GroupSize::Count(count) => count,
+            GroupSize::Share(share) => share.of(peers.into()) as u32,
         };
-        if !(1..=left).contains(&count) {
+        if !(1..=remaining).contains(&size) {
             return Err(Error::input(format!(
-                "the group comes to {}, with {left} of {} left for it",
-                counted(count.into(), "peer"),
-                peers.value
+                "the group would have {}, and {remaining} of the {peers} are left for it",
+                counted(size.into(), "peer"),
             ))
-            .at(variant.place(&format!("group.{number}.peers")))
+            .at(place("peers"))
             .remedy("raise `peers`, or change the group's size"));
         }
-        left -= count;
-        teams.push(Team {
-            peers: count,
-            capacity: group.capacity,
+        remaining -= size;
+        groups.push(PlannedGroup {
+            peers: size,
             policy: match &group.policy {
-                Some(text) => resolve(text, &variant.place(&format!("group.{number}.policy")))?,
-                None => policy.clone(),
+                Some(name) => resolve_policy(registry, name, &place("policy"))?,
+                None => main_policy.clone(),
             },
+            own_capacity: group.capacity,
         });
     }
-    if left > 0 {
-        teams.push(Team {
-            peers: left,
-            policy: policy.clone(),
-            capacity: None,
+    if remaining > 0 {
+        groups.push(PlannedGroup {
+            peers: remaining,
+            policy: main_policy.clone(),
+            own_capacity: None,
         });
     }
-    Ok(teams)
+    Ok(groups)
 }
 
-impl Case {
-    pub(super) fn peers(&self) -> u32 {
-        self.teams.iter().map(|team| team.peers).sum()
+impl Configuration {
+    pub(super) fn settings(&self) -> &RunSettings {
+        &self.combination.settings
     }
 
-    /// What the teams have, named once where they agree.
-    fn joined(&self, text: impl Fn(&Team) -> String) -> String {
-        let mut texts: Vec<_> = self.teams.iter().map(text).collect();
-        if texts.iter().all(|text| *text == texts[0]) {
-            texts.truncate(1);
+    fn peers(&self) -> u32 {
+        self.groups.iter().map(|group| group.peers).sum()
+    }
+
+    fn policies(&self) -> impl Iterator<Item = &PolicySpec> {
+        self.groups.iter().map(|group| &group.policy.value)
+    }
+
+    /// Joins the groups' labels with `+`, or gives one label if they are all the same.
+    fn join_labels(&self, label: impl Fn(&PlannedGroup) -> String) -> String {
+        let mut labels: Vec<_> = self.groups.iter().map(label).collect();
+        if labels.iter().all(|label| *label == labels[0]) {
+            labels.truncate(1);
         }
-        texts.join("+")
+        labels.join("+")
     }
 
-    fn label(&self, label: fn(&PolicySpec) -> &str) -> String {
-        self.joined(|team| label(&team.policy.value).to_owned())
+    fn policy_label(&self, label: fn(&PolicySpec) -> &str) -> String {
+        self.join_labels(|group| label(&group.policy.value).to_owned())
     }
 
-    fn shares_a_total(&self) -> bool {
-        self.total && self.teams.iter().any(|team| team.capacity.is_none())
+    /// Whether some peers get their capacity by dividing a total budget.
+    fn divides_total(&self) -> bool {
+        self.capacity_is_total && self.groups.iter().any(|group| group.own_capacity.is_none())
     }
 
     fn capacity_label(&self) -> String {
-        match self.shares_a_total() {
-            true => self.capacity.value.to_string(),
-            false => self.joined(|team| team.capacity.unwrap_or(self.capacity.value).to_string()),
+        let capacity = self.capacity.value;
+        if self.divides_total() {
+            return capacity.to_string();
         }
+        self.join_labels(|group| group.own_capacity.unwrap_or(capacity).to_string())
     }
 
-    fn identity(&self) -> (String, Cooperation, u32, String) {
+    /// The values that distinguish two configurations with the same other settings.
+    fn main_axes(&self) -> (String, Cooperation, u32, String) {
         (
-            self.label(PolicySpec::label),
+            self.policy_label(PolicySpec::label),
             self.cooperation,
             self.peers(),
             self.capacity_label(),
         )
     }
 
-    /// The cases that tell where this one's gain comes from, if it is cooperative and learned.
-    fn breakdown(&self, resolve: Resolve) -> Result<Vec<Self>> {
-        let learned = self
-            .teams
-            .iter()
-            .any(|team| team.policy.value.classifier().is_some());
-        if !learned || [Cooperation::None, Cooperation::Central].contains(&self.cooperation) {
+    /// The configurations that `breakdown` compares this one with, which lack the classifier, the
+    /// cooperation or both. There are none unless this configuration has both.
+    fn baselines(&self, registry: &Registry) -> Result<Vec<Self>> {
+        let is_learned = self.policies().any(|policy| policy.classifier().is_some());
+        if !is_learned || [Cooperation::None, Cooperation::Central].contains(&self.cooperation) {
             return Ok(Vec::new());
         }
-        let with = |label: fn(&PolicySpec) -> &str, cooperation| {
-            let mut case = Self {
+        let baseline = |label: fn(&PolicySpec) -> &str, cooperation| -> Result<Self> {
+            let mut baseline = Self {
                 cooperation,
                 ..self.clone()
             };
-            for Team { policy, .. } in &mut case.teams {
-                *policy = resolve(label(&policy.value), &policy.place)?;
+            for PlannedGroup { policy, .. } in &mut baseline.groups {
+                *policy = resolve_policy(registry, label(&policy.value), &policy.place)?;
             }
-            Ok(case)
+            Ok(baseline)
         };
-        let mut cases = vec![
-            with(PolicySpec::base_label, Cooperation::None),
-            with(PolicySpec::standalone_label, Cooperation::None),
-            with(PolicySpec::base_label, self.cooperation),
+        let mut baselines = vec![
+            baseline(PolicySpec::base_label, Cooperation::None)?,
+            baseline(PolicySpec::standalone_label, Cooperation::None)?,
+            baseline(PolicySpec::base_label, self.cooperation)?,
         ];
-        // One cache cannot follow two policies.
-        if self.label(PolicySpec::base_label) == self.teams[0].policy.value.base_label() {
-            cases.push(with(PolicySpec::base_label, Cooperation::Central));
+        // The central cache can have only one policy, so all groups must have the same base.
+        let first_base = self.groups[0].policy.value.base_label();
+        if self
+            .policies()
+            .all(|policy| policy.base_label() == first_base)
+        {
+            baselines.push(baseline(PolicySpec::base_label, Cooperation::Central)?);
         }
-        cases.into_iter().collect()
+        Ok(baselines)
     }
 
-    /// The capacity of a peer of each team, on a trace of so many distinct bytes.
-    pub(super) fn capacities(&self, distinct: Bytes) -> Result<Vec<Bytes>> {
-        let own = |team: &Team| team.capacity.map(|capacity| capacity.resolve(distinct));
-        let mut common = self.capacity.value.resolve(distinct);
-        if self.shares_a_total() {
-            let (mut left, mut sharers) = (common.0, 0);
-            for team in &self.teams {
-                match own(team) {
-                    Some(own) => {
-                        left = left.saturating_sub(own.0.saturating_mul(team.peers.into()))
-                    }
-                    None => sharers += u64::from(team.peers),
+    /// The capacity of one peer in each group, on a trace whose objects sum to `distinct_bytes`.
+    pub(super) fn capacities(&self, distinct_bytes: Bytes) -> Result<Vec<Bytes>> {
+        let own_capacity = |group: &PlannedGroup| Some(group.own_capacity?.resolve(distinct_bytes));
+        let mut common_capacity = self.capacity.value.resolve(distinct_bytes);
+        if self.divides_total() {
+            let mut remaining = common_capacity.0;
+            let mut dividing_peers = 0;
+            for group in &self.groups {
+                let peers = u64::from(group.peers);
+                match own_capacity(group) {
+                    Some(own) => remaining = remaining.saturating_sub(own.0.saturating_mul(peers)),
+                    None => dividing_peers += peers,
                 }
             }
-            common = Bytes(left / sharers);
+            common_capacity = Bytes(remaining / dividing_peers);
         }
         let capacities: Vec<_> = self
-            .teams
+            .groups
             .iter()
-            .map(|it| own(it).unwrap_or(common))
+            .map(|group| own_capacity(group).unwrap_or(common_capacity))
             .collect();
-        let refuse = |cause: &str, remedy: &str| {
-            let (asked, peers) = (self.capacity_label(), counted(self.peers().into(), "peer"));
-            let error = Error::input(format!("with {peers}, a capacity of {asked} {cause}"));
-            Err(error.at(&self.capacity.place).remedy(remedy))
+
+        let invalid = |cause: &str, remedy: &str| {
+            let peers = counted(self.peers().into(), "peer");
+            let capacity = self.capacity_label();
+            Error::input(format!("with {peers}, a capacity of {capacity} {cause}"))
+                .at(&self.capacity.place)
+                .remedy(remedy)
         };
         if capacities.contains(&Bytes(0)) {
-            return refuse("leaves a cache of 0 bytes", "use a larger capacity");
+            return Err(invalid(
+                "leaves a cache of 0 bytes",
+                "use a larger capacity",
+            ));
         }
-        if self.total_of(&capacities) > i64::MAX as u128 {
-            return refuse(
-                "comes to more than 2⁶³ bytes",
-                "100% already holds the whole trace",
-            );
+        if self.total_capacity(&capacities) > i64::MAX as u128 {
+            return Err(invalid(
+                "adds up to more than 2⁶³ bytes",
+                "use a smaller capacity; 100% already holds the whole trace",
+            ));
         }
         Ok(capacities)
     }
 
-    fn total_of(&self, capacities: &[Bytes]) -> u128 {
-        let teams = self.teams.iter().zip(capacities);
-        teams
-            .map(|(team, each)| u128::from(team.peers) * u128::from(each.0))
+    fn total_capacity(&self, capacities: &[Bytes]) -> u128 {
+        let groups = self.groups.iter().zip(capacities);
+        groups
+            .map(|(group, capacity)| u128::from(group.peers) * u128::from(capacity.0))
             .sum()
     }
 
-    /// The case as results show it, without its trace and the varied settings.
-    pub(super) fn setup(&self, capacities: &[Bytes]) -> Setup {
-        let total = self.total_of(capacities) as u64;
+    /// The configuration as results show it, when it is run on `source` with these capacities.
+    pub(super) fn setup(&self, source: &TraceSource, capacities: &[Bytes]) -> Setup {
+        let total_capacity_bytes = self.total_capacity(capacities) as u64;
+        let mut settings = self.combination.labels.clone();
+        settings.extend(source.combination.labels.clone());
         Setup {
-            policy: self.label(PolicySpec::label),
-            base_policy: self.label(PolicySpec::base_label),
-            standalone_policy: self.label(PolicySpec::standalone_label),
-            offline: self.teams.iter().any(|team| team.policy.value.offline()),
+            trace: source.name.clone(),
+            policy: self.policy_label(PolicySpec::label),
+            base_policy: self.policy_label(PolicySpec::base_label),
+            standalone_policy: self.policy_label(PolicySpec::standalone_label),
+            offline: self.policies().any(PolicySpec::offline),
             cooperation: self.cooperation.to_string(),
             peers: self.peers(),
             capacity: self.capacity_label(),
-            capacity_is_total: self.shares_a_total(),
-            capacity_bytes: total / u64::from(self.peers()),
-            total_capacity_bytes: total,
-            ..Setup::default()
+            capacity_is_total: self.divides_total(),
+            capacity_bytes: total_capacity_bytes / u64::from(self.peers()),
+            total_capacity_bytes,
+            settings,
         }
     }
 }

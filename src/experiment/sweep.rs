@@ -1,308 +1,337 @@
-//! Reading every trace and checking every run, so that bad input is found before any run starts.
+//! Prepares a sweep by reading every trace and checking every run, so that bad input is found
+//! before any run starts.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
 
-use super::job::{Job, SharedScores, SharedTrace};
-use super::manifest::{Identity, Manifest};
-use super::plan::{self, Case, Team};
-use super::scenario::{Resolved, Settings, Source, Variant};
-use super::{Scenario, Setup, TraceDetail, TraceSummary, Varied};
+use super::plan::{self, Configuration};
+use super::planned_run::{PlannedRun, ScoresKey, SharedScores, SharedTrace};
+use super::records::{Setup, TraceDetail, TraceSummary};
+use super::scenario::{Scenario, TraceInput, TraceSource};
+use super::store::{Manifest, SweepIdentity};
 use crate::cache::Registry;
 use crate::sim::{self, Cooperation, Workload};
 use crate::trace::{Ceiling, Trace, ceiling};
 use crate::{Bytes, Result, learn};
 
-/// A scenario's runs, all checked.
+/// The runs of a scenario, checked and ready to execute.
 pub(crate) struct Sweep {
     pub(crate) manifest: Manifest,
-    pub(super) jobs: Vec<Job>,
-    /// About how many bytes the traces take that stay in memory.
-    pub(super) resident: u64,
+    /// What remains of the memory budget after the traces that stay in memory.
+    pub(super) memory_for_runs: Bytes,
+    runs: Vec<PlannedRun>,
 }
 
-/// What preparing a sweep is told besides its scenario.
-pub(crate) struct Preparation<'a> {
-    pub(crate) registry: &'a Registry,
-    /// Whether results are to be stored, which needs the traces' hashes and profiles.
-    pub(crate) stored: bool,
-    pub(crate) memory: Bytes,
-    /// Gets each notice once, as it arises.
-    pub(crate) notify: &'a dyn Fn(&str),
+/// What [`Sweep::prepare`] needs besides the scenario.
+pub(super) struct PrepareOptions<'a> {
+    pub(super) registry: &'a Registry,
+    /// Whether to compute the traces' fingerprints and profiles, which a results folder needs.
+    pub(super) stores_results: bool,
+    pub(super) memory_budget: Bytes,
+    /// Receives each distinct notice as soon as it is known.
+    pub(super) on_notice: &'a mut dyn FnMut(&str),
+    /// Is called before each trace is read and each run is checked. An error stops the work.
+    pub(super) check_cancelled: &'a dyn Fn() -> Result<()>,
 }
 
 impl Sweep {
-    pub(crate) fn prepare(scenario: &Scenario, how: &Preparation) -> Result<Self> {
+    pub(super) fn prepare(scenario: &Scenario, options: PrepareOptions) -> Result<Self> {
         let resolved = scenario.resolve()?;
-        let cases = plan::cases(&resolved, how.registry)?;
-        let cases: Vec<_> = cases.into_iter().map(Arc::new).collect();
-        let mut builder = Builder {
-            how,
+        let configurations = plan::configurations(&resolved, options.registry)?;
+        let mut builder = SweepBuilder {
+            options,
             scenario,
-            sweep: Self {
-                manifest: Manifest::new(&resolved)?,
-                jobs: Vec::new(),
-                resident: 0,
-            },
+            configurations: &configurations,
+            has_several_traces: resolved.sources.len() > 1,
+            manifest: Manifest::new(&resolved)?,
+            runs: Vec::new(),
             notices: IndexSet::new(),
-            classifiers: 0,
+            resident_bytes: 0,
+            classifier_count: 0,
         };
-        let Resolved {
-            axes,
-            variants,
-            sources,
-        } = resolved;
-        axes.notices().for_each(|notice| builder.notice(notice));
-        let variants: Vec<_> = variants.into_iter().map(Arc::new).collect();
-        for source in &sources {
-            let seeds_a_trace = if source.variant.settings.is_generated() {
-                1
+        for notice in &resolved.notices {
+            builder.add_notice(notice.clone());
+        }
+        let seeds = &resolved.axes.seeds;
+        for source in &resolved.sources {
+            if source.input().is_generated() {
+                // Each seed generates a trace of its own.
+                for seed in seeds {
+                    builder.add_trace(source, &[*seed])?;
+                }
             } else {
-                usize::MAX
-            };
-            for seeds in axes.seeds.chunks(seeds_a_trace) {
-                builder.add_trace(source, seeds, &cases, &variants, sources.len() > 1)?;
+                builder.add_trace(source, seeds)?;
             }
         }
-        let Builder {
-            mut sweep, notices, ..
-        } = builder;
-        sweep.manifest.notices = notices.into_iter().collect();
-        sweep.manifest.planned_runs = sweep.jobs.len();
-        if how.stored {
-            sweep.manifest.identity =
-                Identity::of(&sweep.manifest.details, &variants, &sweep.jobs)?;
+
+        let stores_results = builder.options.stores_results;
+        let mut sweep = builder.finish();
+        if stores_results {
+            let runs = sweep.runs().map(|(_, setup, seed)| (setup, seed));
+            let identity = SweepIdentity::new(&sweep.manifest.trace_details, &resolved, runs)?;
+            sweep.manifest.identity = identity;
         }
         Ok(sweep)
     }
 
-    /// Each run's number, setup and seed.
-    pub(crate) fn runs(&self) -> impl Iterator<Item = (usize, &Setup, u64)> {
-        self.jobs
+    /// The number, setup and seed of each run that is still to be executed.
+    pub(crate) fn runs(&self) -> impl ExactSizeIterator<Item = (usize, &Setup, u64)> {
+        self.runs
             .iter()
-            .map(|job| (job.number, &job.setup, job.seed))
+            .map(|run| (run.number, &run.setup, run.seed))
     }
 
-    /// The length of the longest trace.
-    pub(crate) fn most_requests(&self) -> usize {
-        self.jobs
-            .iter()
-            .map(|job| job.trace.requests)
-            .max()
-            .unwrap_or(0)
+    /// The number of requests in the longest trace.
+    pub(crate) fn longest_trace_len(&self) -> usize {
+        let lengths = self.runs.iter().map(|run| run.trace.requests);
+        lengths.max().unwrap_or(0)
     }
 
-    /// Keeps the runs whose number is `wanted`.
-    pub(crate) fn retain(&mut self, wanted: impl Fn(usize) -> bool) {
-        self.jobs.retain(|job| wanted(job.number));
+    /// Keeps only the runs whose number `is_wanted` accepts.
+    pub(crate) fn retain(&mut self, is_wanted: impl Fn(usize) -> bool) {
+        self.runs.retain(|run| is_wanted(run.number));
+    }
+
+    pub(super) fn take_runs(&mut self) -> Vec<PlannedRun> {
+        std::mem::take(&mut self.runs)
     }
 }
 
-struct Builder<'a> {
-    how: &'a Preparation<'a>,
+struct SweepBuilder<'a, 'options> {
+    options: PrepareOptions<'options>,
     scenario: &'a Scenario,
-    sweep: Sweep,
+    configurations: &'a [Arc<Configuration>],
+    has_several_traces: bool,
+    manifest: Manifest,
+    runs: Vec<PlannedRun>,
     notices: IndexSet<String>,
-    /// How many sets of scores there are so far.
-    classifiers: usize,
+    /// The estimated size of the traces that were loaded and stay in memory.
+    resident_bytes: u64,
+    /// The number of distinct [`SharedScores`] so far.
+    classifier_count: usize,
 }
 
-/// What the runs on one trace have in common, so that each is checked or worked out once.
-struct OnTrace<'a> {
-    source: &'a Source,
+/// One loaded trace, with what its runs have in common. Each of those things is checked or
+/// computed only once.
+struct TraceContext<'a> {
+    source: &'a TraceSource,
     workload: Arc<Workload>,
     shared: Arc<SharedTrace>,
     distinct_bytes: Bytes,
-    ceilings: HashMap<usize, Ceiling>,
+    /// The memory that each run needs for the trace, which is 0 if the trace stays in memory.
+    reload_bytes: u64,
+    ceilings_by_warmup: HashMap<usize, Ceiling>,
     checked_policies: HashSet<String>,
-    scores: HashMap<(&'static str, Option<u32>, Varied, u64), Arc<SharedScores>>,
+    scores: HashMap<ScoresKey, Arc<SharedScores>>,
     notices: IndexSet<String>,
 }
 
-impl Builder<'_> {
-    fn notice(&mut self, notice: String) {
+impl SweepBuilder<'_, '_> {
+    fn finish(mut self) -> Sweep {
+        self.manifest.notices = self.notices.into_iter().collect();
+        self.manifest.planned_runs = self.runs.len();
+        let budget = self.options.memory_budget.0;
+        Sweep {
+            manifest: self.manifest,
+            memory_for_runs: Bytes(budget.saturating_sub(self.resident_bytes)),
+            runs: self.runs,
+        }
+    }
+
+    fn add_notice(&mut self, notice: String) {
         if !self.notices.contains(&notice) {
-            (self.how.notify)(&notice);
+            (self.options.on_notice)(&notice);
             self.notices.insert(notice);
         }
     }
 
-    fn add_trace(
-        &mut self,
-        source: &Source,
-        seeds: &[u64],
-        cases: &[Arc<Case>],
-        variants: &[Arc<Variant<Settings>>],
-        one_of_several: bool,
-    ) -> Result<()> {
-        let about = |notice: &String| match one_of_several {
-            true => format!("{}: {notice}", source.name),
-            false => notice.clone(),
-        };
-        let input = &source.variant.settings;
-        tracing::info!(trace = ?source.name, "reading");
-        let loaded = input
-            .load(seeds[0])
-            .map_err(|error| source.variant.locate(error))?;
-        tracing::info!("{}", loaded.reading.summary());
-        loaded
-            .reading
-            .notices
-            .iter()
-            .for_each(|notice| self.notice(about(notice)));
-        let seed = input.is_generated().then_some(seeds[0]);
-        let summary = TraceSummary::new(
-            source.name.clone(),
-            source.variant.varied.clone(),
-            seed,
-            &loaded,
-        );
-        let distinct_bytes = Bytes(summary.distinct_bytes);
-        self.sweep.manifest.traces.push(summary);
-        if self.how.stored {
-            self.sweep
-                .manifest
-                .details
-                .push(TraceDetail::of(&loaded.trace));
+    fn add_trace_notice(&mut self, source: &TraceSource, notice: &str) {
+        if self.has_several_traces {
+            self.add_notice(format!("{}: {notice}", source.name));
+        } else {
+            self.add_notice(notice.to_owned());
         }
+    }
 
-        let size = footprint(&loaded.trace);
-        let workload = Arc::new(Workload::new(Arc::new(loaded.trace)));
-        let shared = Arc::new(SharedTrace {
-            input: input.clone(),
-            seed: seeds[0],
-            requests: workload.trace().len(),
-            workload: OnceLock::new(),
-        });
-        // A file may have changed by the time it is needed, so only a generated trace is let go.
-        let kept = !input.is_generated()
-            || self.sweep.resident == 0
-            || self.sweep.resident + size <= self.how.memory.0 / 4;
-        if kept {
-            shared.workload.get_or_init(|| Ok(workload.clone()));
-            self.sweep.resident += size;
-        }
-        let mut on = OnTrace {
-            source,
-            workload,
-            shared,
-            distinct_bytes,
-            ceilings: HashMap::new(),
-            checked_policies: HashSet::new(),
-            scores: HashMap::new(),
-            notices: IndexSet::new(),
-        };
-        for case in cases {
-            let variant = &variants[case.variant];
+    /// Loads one trace, and adds a run on it for each configuration and each of `seeds`.
+    fn add_trace(&mut self, source: &TraceSource, seeds: &[u64]) -> Result<()> {
+        (self.options.check_cancelled)()?;
+        let mut context = self.load_trace(source, seeds[0])?;
+        for configuration in self.configurations {
             for seed in seeds {
-                let job = self.job(&mut on, case, variant, *seed);
-                let located = |error| self.scenario.locate(variant.locate(error));
-                let mut job = job.map_err(located)?;
-                job.memory += if kept { 0 } else { size };
-                self.sweep.jobs.push(job);
+                (self.options.check_cancelled)()?;
+                let run = self
+                    .plan_run(&mut context, configuration, *seed)
+                    .map_err(|error| configuration.combination.locate(error))
+                    .map_err(|error| self.scenario.locate(error))?;
+                self.runs.push(run);
             }
         }
-        on.notices
-            .iter()
-            .for_each(|notice| self.notice(about(notice)));
+        for notice in &context.notices {
+            self.add_trace_notice(source, notice);
+        }
         Ok(())
     }
 
-    fn job(
-        &mut self,
-        on: &mut OnTrace,
-        case: &Arc<Case>,
-        variant: &Arc<Variant<Settings>>,
-        seed: u64,
-    ) -> Result<Job> {
-        let workload = on.workload.clone();
-        let trace = workload.trace();
-        let warmup = variant.settings.warmup.of(trace.len() as u64) as usize;
-        let capacities = case.capacities(on.distinct_bytes)?;
-        let mut setup = case.setup(&capacities);
-        setup.trace = on.source.name.clone();
-        setup.settings = variant.varied.clone();
-        setup.settings.extend(on.source.variant.varied.clone());
-        let mut job = Job {
-            number: self.sweep.jobs.len() + 1,
-            setup,
+    /// Loads a trace, records it in the manifest, and decides whether it stays in memory.
+    fn load_trace<'s>(&mut self, source: &'s TraceSource, seed: u64) -> Result<TraceContext<'s>> {
+        tracing::info!(trace = ?source.name, "reading");
+        let input = source.input();
+        let (trace, reading) = input
+            .load(seed)
+            .map_err(|error| source.combination.locate(error))?;
+        tracing::info!("{}", reading.summary());
+        for notice in &reading.notices {
+            self.add_trace_notice(source, notice);
+        }
+        let distinct_bytes = trace.distinct_bytes();
+        self.manifest.traces.push(TraceSummary {
+            name: source.name.clone(),
+            settings: source.combination.labels.clone(),
+            seed: input.is_generated().then_some(seed),
+            reading,
+            clients: trace.client_count() as u64,
+            objects: trace.sizes().len() as u64,
+            distinct_bytes: distinct_bytes.0,
+        });
+        if self.options.stores_results {
+            self.manifest.trace_details.push(TraceDetail::of(&trace));
+        }
+
+        let size = match input {
+            // The budget comes from the free memory, which already excludes the caller's traces.
+            TraceInput::InMemory(_) => 0,
+            _ => estimated_size(&trace),
+        };
+        // A file could change before its runs start, so only a generated trace may be dropped and
+        // made again. That happens when the traces would take over a quarter of the budget.
+        let stays_in_memory = !input.is_generated()
+            || self.resident_bytes == 0
+            || self.resident_bytes + size <= self.options.memory_budget.0 / 4;
+        let workload = Arc::new(Workload::new(trace));
+        let mut shared = SharedTrace {
+            input: input.clone(),
             seed,
-            trace: on.shared.clone(),
-            variant: variant.clone(),
-            case: case.clone(),
+            requests: workload.trace().len(),
+            workload: OnceLock::new(),
+        };
+        if stays_in_memory {
+            shared.workload = OnceLock::from(Ok(workload.clone()));
+            self.resident_bytes += size;
+        }
+        Ok(TraceContext {
+            source,
+            workload,
+            shared: Arc::new(shared),
+            distinct_bytes,
+            reload_bytes: if stays_in_memory { 0 } else { size },
+            ceilings_by_warmup: HashMap::new(),
+            checked_policies: HashSet::new(),
+            scores: HashMap::new(),
+            notices: IndexSet::new(),
+        })
+    }
+
+    /// Builds the next run of the sweep, and checks its policies, classifiers and settings.
+    fn plan_run(
+        &mut self,
+        context: &mut TraceContext,
+        configuration: &Arc<Configuration>,
+        seed: u64,
+    ) -> Result<PlannedRun> {
+        let workload = context.workload.clone();
+        let trace = workload.trace();
+        let warmup = configuration.settings().warmup.of(trace.len() as u64) as usize;
+        let capacities = configuration.capacities(context.distinct_bytes)?;
+        let ceiling = *context
+            .ceilings_by_warmup
+            .entry(warmup)
+            .or_insert_with(|| ceiling(trace, warmup));
+        let mut run = PlannedRun {
+            number: self.runs.len() + 1,
+            setup: configuration.setup(context.source, &capacities),
+            seed,
+            trace: context.shared.clone(),
+            configuration: configuration.clone(),
             capacities,
             scores: Vec::new(),
             warmup,
-            ceiling: *on
-                .ceilings
-                .entry(warmup)
-                .or_insert_with(|| ceiling(trace, warmup)),
-            memory: 0,
+            ceiling,
+            memory: context.reload_bytes,
         };
-        for team in &case.teams {
-            let policy = &team.policy;
-            if on.checked_policies.insert(policy.value.label().to_owned()) {
-                on.notices.extend(
-                    policy
-                        .value
-                        .check(trace)
-                        .map_err(|it| it.at(&policy.place))?,
-                );
+        for group in &configuration.groups {
+            let policy = &group.policy.value;
+            if context.checked_policies.insert(policy.label().to_owned()) {
+                let notices = policy
+                    .check(trace)
+                    .map_err(|error| error.at(&group.policy.place))?;
+                context.notices.extend(notices);
             }
-            let scores = self.scores(on, &mut job, team)?;
-            job.scores.push(scores);
+            let scores = match policy.classifier() {
+                Some(classifier) => Some(self.plan_scores(context, &mut run, classifier)?),
+                None => None,
+            };
+            run.scores.push(scores);
         }
-        on.notices.extend(job.as_run(&workload, &[], sim::check)?);
-        job.memory += job.as_run(&workload, &[], sim::memory);
-        Ok(job)
+        let notices = run.with_sim_run(&workload, &[], sim::check)?;
+        context.notices.extend(notices);
+        run.memory += run.with_sim_run(&workload, &[], sim::memory);
+        Ok(run)
     }
 
-    /// The scores for one team of a job: those of an earlier job, where nothing that they depend
-    /// on differs.
-    fn scores(
+    /// The scores of `classifier` for `run`. They are an earlier run's scores if nothing that they
+    /// depend on differs.
+    fn plan_scores(
         &mut self,
-        on: &mut OnTrace,
-        job: &mut Job,
-        team: &Team,
-    ) -> Result<Option<Arc<SharedScores>>> {
-        let Some(classifier) = team.policy.value.classifier() else {
-            return Ok(None);
-        };
-        let apart = job.case.cooperation == Cooperation::None && job.setup.peers > 1;
-        let history_peers = apart.then_some(job.setup.peers);
-        let mut varied = job.setup.settings.clone();
-        varied.retain(|key, _| match key.split('.').next() {
-            Some("trace" | "generate" | "learn" | "warmup") => true,
-            Some("mapping") => apart,
-            _ => false,
-        });
-        let key = (classifier, history_peers, varied.clone(), job.seed);
-        if !on.scores.contains_key(&key) {
-            let trace = on.workload.trace();
-            let settings = &job.variant.settings.learn;
-            on.notices
-                .extend(learn::check(trace, settings, classifier, job.warmup)?);
-            // This job does the scoring, which keeps a history of about the trace's size.
-            job.memory += footprint(trace);
-            self.classifiers += 1;
-            let id = self.classifiers;
-            let prediction = OnceLock::new();
-            let scores = SharedScores {
-                id,
-                classifier,
-                history_peers,
-                varied,
-                prediction,
-            };
-            on.scores.insert(key.clone(), Arc::new(scores));
+        context: &mut TraceContext,
+        run: &mut PlannedRun,
+        classifier: &'static str,
+    ) -> Result<Arc<SharedScores>> {
+        let key = scores_key(run, classifier);
+        if let Some(scores) = context.scores.get(&key) {
+            return Ok(scores.clone());
         }
-        Ok(Some(on.scores[&key].clone()))
+        let trace = context.workload.trace();
+        let settings = &run.configuration.settings().learn;
+        let notices = learn::check(trace, settings, classifier, run.warmup)?;
+        context.notices.extend(notices);
+        // This run will compute the scores, and its request history is about as large as the trace.
+        run.memory += estimated_size(trace);
+        self.classifier_count += 1;
+        let scores = Arc::new(SharedScores {
+            id: self.classifier_count,
+            key: key.clone(),
+            prediction: OnceLock::new(),
+        });
+        context.scores.insert(key, scores.clone());
+        Ok(scores)
     }
 }
 
-/// Roughly the bytes that a trace takes, with what its runs share.
-fn footprint(trace: &Trace) -> u64 {
-    trace.len() as u64 * 20 + trace.sizes().len() as u64 * 64
+fn scores_key(run: &PlannedRun, classifier: &'static str) -> ScoresKey {
+    // Peers that do not cooperate know only their own requests, so their scores also depend on
+    // which peer each request goes to.
+    let peers = run.setup.peers;
+    let has_own_histories = run.configuration.cooperation == Cooperation::None && peers > 1;
+    let mut swept_settings = run.setup.settings.clone();
+    swept_settings.retain(|key, _| match key.split('.').next() {
+        Some("trace" | "generate" | "learn" | "warmup") => true,
+        Some("mapping") => has_own_histories,
+        _ => false,
+    });
+    ScoresKey {
+        classifier,
+        history_peers: has_own_histories.then_some(peers),
+        swept_settings,
+        seed: run.seed,
+    }
+}
+
+/// A rough estimate of the bytes that a trace takes, including the tables that its runs share.
+fn estimated_size(trace: &Trace) -> u64 {
+    const BYTES_PER_REQUEST: u64 = 20;
+    const BYTES_PER_OBJECT: u64 = 64;
+    trace.len() as u64 * BYTES_PER_REQUEST + trace.sizes().len() as u64 * BYTES_PER_OBJECT
 }

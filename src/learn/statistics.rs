@@ -14,7 +14,6 @@ use statrs::statistics::Statistics;
 /// A mean over seeds, with its 95% confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-#[allow(dead_code)]
 pub struct Estimate {
     /// The sample mean.
     pub mean: f64,
@@ -23,7 +22,6 @@ pub struct Estimate {
     pub ci95: Option<f64>,
 }
 
-#[allow(dead_code)]
 impl Estimate {
     /// Estimates the mean of `values`. Returns `None` if there are no values.
     pub(crate) fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {

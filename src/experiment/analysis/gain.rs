@@ -1,28 +1,33 @@
-//! Splitting a cooperative learned policy's gain between cooperation and the classifier.
+//! Divides the gain of a learned, cooperative policy between cooperation and the classifier.
 //!
-//! Differences are taken seed by seed, so that what a seed does to all rows alike cancels.
+//! Differences are paired by seed, so that the effect which a seed has on all setups cancels out.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Estimate, Metric, Point, group};
-use crate::experiment::{RunResult, Setup};
+use super::grouping::group;
+use super::metric::Metric;
+use super::point::Point;
+use crate::experiment::records::{RunResult, Setup};
+use crate::learn::statistics::Estimate;
 
-/// A learned policy under a cooperative scheme, against the rows that lack one or the other.
+/// A learned policy under a cooperative scheme, compared with the three setups that lack the
+/// classifier, the cooperation or both.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Gain {
-    /// The row with both the classifier and cooperation.
+    /// The setup that has both the classifier and cooperation.
     #[serde(flatten)]
     pub setup: Setup,
-    /// How many seeds all four rows have finished. Only those count.
+    /// The number of seeds for which all four setups have finished. Only those seeds are used.
     pub seeds: usize,
-    /// The steps in hit ratio.
+    /// The comparison by hit ratio.
     pub hit_ratio: Steps,
-    /// The steps in byte hit ratio.
+    /// The comparison by byte hit ratio.
     pub byte_hit_ratio: Steps,
 }
 
 impl Gain {
+    // RENAME-LATER: breakdown
     pub(crate) fn steps(&self, metric: Metric) -> &Steps {
         match metric {
             Metric::HitRatio => &self.hit_ratio,
@@ -31,19 +36,21 @@ impl Gain {
     }
 }
 
-/// One ratio in each row of a [`Gain`], and the differences, all as shares of 1.
+/// One ratio for each setup that a [`Gain`] compares, and the differences between the setups. All
+/// values are fractions of 1.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
+// RENAME-LATER: GainBreakdown
 pub struct Steps {
-    /// The base policy, each peer alone.
+    /// The base policy without cooperation.
     pub base: Estimate,
-    /// The learned policy, each peer alone.
+    /// The learned policy without cooperation.
     pub with_classifier: Estimate,
-    /// The base policy under the scheme.
+    /// The base policy under the cooperative scheme.
     pub with_cooperation: Estimate,
-    /// The learned policy under the scheme.
+    /// The learned policy under the cooperative scheme.
     pub with_both: Estimate,
-    /// The base policy in one cache of the same total capacity, where the sweep has that row.
+    /// The base policy in one cache of the same total capacity, if the sweep has that setup.
     pub central: Option<Estimate>,
     /// `with_classifier − base`.
     pub classifier_gain: Estimate,
@@ -57,8 +64,8 @@ pub struct Steps {
     pub central_gain: Option<Estimate>,
 }
 
-/// The runs of one seed.
-struct Rows<'a> {
+/// The runs of the compared setups for one seed.
+struct PairedRuns<'a> {
     base: &'a RunResult,
     with_classifier: &'a RunResult,
     with_cooperation: &'a RunResult,
@@ -67,31 +74,34 @@ struct Rows<'a> {
 }
 
 impl Steps {
-    fn new(seeds: &[Rows], ratio: fn(&RunResult) -> f64) -> Self {
-        let mean = |value: &dyn Fn(&Rows) -> f64| {
-            Estimate::of_some(&seeds.iter().map(value).collect::<Vec<_>>())
+    /// `seeds` must not be empty.
+    fn new(seeds: &[PairedRuns], ratio: fn(&RunResult) -> f64) -> Self {
+        let mean = |value: &dyn Fn(&PairedRuns) -> f64| {
+            Estimate::of_nonempty(&seeds.iter().map(value).collect::<Vec<_>>())
         };
-        let if_in_all = |value: &dyn Fn(&Rows) -> Option<f64>| {
+        let mean_if_complete = |value: &dyn Fn(&PairedRuns) -> Option<f64>| {
             Estimate::of(seeds.iter().map(value).collect::<Option<Vec<_>>>()?)
         };
         Self {
-            base: mean(&|it| ratio(it.base)),
-            with_classifier: mean(&|it| ratio(it.with_classifier)),
-            with_cooperation: mean(&|it| ratio(it.with_cooperation)),
-            with_both: mean(&|it| ratio(it.with_both)),
-            central: if_in_all(&|it| it.central.map(ratio)),
-            classifier_gain: mean(&|it| ratio(it.with_classifier) - ratio(it.base)),
-            cooperation_gain: mean(&|it| ratio(it.with_cooperation) - ratio(it.base)),
-            classifier_gain_in_ring: mean(&|it| ratio(it.with_both) - ratio(it.with_cooperation)),
-            total_gain: mean(&|it| ratio(it.with_both) - ratio(it.base)),
-            central_gain: if_in_all(&|it| Some(ratio(it.central?) - ratio(it.base))),
+            base: mean(&|runs| ratio(runs.base)),
+            with_classifier: mean(&|runs| ratio(runs.with_classifier)),
+            with_cooperation: mean(&|runs| ratio(runs.with_cooperation)),
+            with_both: mean(&|runs| ratio(runs.with_both)),
+            central: mean_if_complete(&|runs| runs.central.map(ratio)),
+            classifier_gain: mean(&|runs| ratio(runs.with_classifier) - ratio(runs.base)),
+            cooperation_gain: mean(&|runs| ratio(runs.with_cooperation) - ratio(runs.base)),
+            classifier_gain_in_ring: mean(&|runs| {
+                ratio(runs.with_both) - ratio(runs.with_cooperation)
+            }),
+            total_gain: mean(&|runs| ratio(runs.with_both) - ratio(runs.base)),
+            central_gain: mean_if_complete(&|runs| Some(ratio(runs.central?) - ratio(runs.base))),
         }
     }
 }
 
-/// A gain for each cooperative learned point whose other three rows are there.
-pub(in crate::experiment) fn gains(points: &[Point], runs: &[RunResult]) -> Vec<Gain> {
-    let fleets = group(points, |&point| {
+/// A gain for each learned, cooperative point for which the sweep has the other three setups.
+pub(crate) fn gains(points: &[Point], runs: &[RunResult]) -> Vec<Gain> {
+    let comparable_groups = group(points, |&point| {
         let setup = &point.setup;
         (
             &setup.trace,
@@ -102,39 +112,42 @@ pub(in crate::experiment) fn gains(points: &[Point], runs: &[RunResult]) -> Vec<
         )
     });
     let mut gains = Vec::new();
-    for fleet in &fleets {
-        let wanted = |point: &&&Point| point.setup.is_learned() && point.setup.cooperates();
-        // `ic-nb-lru` and `nb-lru` under `directory` are one case.
-        let cases = group(fleet.iter().filter(wanted), |&&point| {
-            let setup = &point.setup;
-            (&setup.standalone_policy, &setup.cooperation)
+    for comparable in &comparable_groups {
+        let candidates = comparable
+            .iter()
+            .copied()
+            .filter(|point| point.setup.is_learned() && point.setup.cooperates());
+        // `ic-nb-lru`, and `nb-lru` under `directory`, are the same setup and get one gain.
+        let synonyms = group(candidates, |&point| {
+            (&point.setup.standalone_policy, &point.setup.cooperation)
         });
-        gains.extend(cases.iter().filter_map(|names| gain(names[0], fleet, runs)));
+        for points in synonyms {
+            gains.extend(gain(points[0], comparable, runs));
+        }
     }
     gains
 }
 
-/// `fleet` holds the points of the same trace, peers, capacity and settings.
-fn gain(both: &Point, fleet: &[&Point], runs: &[RunResult]) -> Option<Gain> {
-    let setup = &both.setup;
-    let row = |policy: &str, cooperation: &str| {
-        let fits = |point: &&Point| {
+/// `comparable` holds the points that differ from `with_both` only in policy and scheme.
+fn gain(with_both: &Point, comparable: &[&Point], runs: &[RunResult]) -> Option<Gain> {
+    let setup = &with_both.setup;
+    let find = |policy: &str, cooperation: &str| {
+        comparable.iter().copied().find(|point| {
             point.setup.standalone_policy == policy && point.setup.cooperation == cooperation
-        };
-        fleet.iter().copied().find(fits)
+        })
     };
-    let base = row(&setup.base_policy, Setup::ALONE)?;
-    let with_classifier = row(&setup.standalone_policy, Setup::ALONE)?;
-    let with_cooperation = row(&setup.base_policy, &setup.cooperation)?;
-    let central = row(&setup.base_policy, Setup::CENTRAL);
-    let seeds = both.own_runs(runs).filter_map(|with_both| {
-        let paired = |point: &Point| point.run_of_seed(runs, with_both.seed);
-        Some(Rows {
-            base: paired(base)?,
-            with_classifier: paired(with_classifier)?,
-            with_cooperation: paired(with_cooperation)?,
-            with_both,
-            central: central.and_then(paired),
+    let base = find(&setup.base_policy, Setup::ALONE)?;
+    let with_classifier = find(&setup.standalone_policy, Setup::ALONE)?;
+    let with_cooperation = find(&setup.base_policy, &setup.cooperation)?;
+    let central = find(&setup.base_policy, Setup::CENTRAL);
+    let seeds = with_both.own_runs(runs).filter_map(|run| {
+        let same_seed = |point: &Point| point.run_with_seed(runs, run.seed);
+        Some(PairedRuns {
+            base: same_seed(base)?,
+            with_classifier: same_seed(with_classifier)?,
+            with_cooperation: same_seed(with_cooperation)?,
+            with_both: run,
+            central: central.and_then(same_seed),
         })
     });
     let seeds: Vec<_> = seeds.collect();

@@ -1,30 +1,23 @@
-//! What follows from a sweep's runs: means over seeds, gains, and least capacities.
+//! The figures that follow from the runs of a sweep.
+//!
+//! `point` averages each setup over its seeds. From those points, `gain` divides the gain of a
+//! learned, cooperative policy between its two causes, and `target` finds the smallest capacity
+//! that reaches a hit ratio. `metric` chooses between hit ratio and byte hit ratio, and `grouping`
+//! collects the runs or points that agree on some fields.
+//!
+//! A new analysis gets a file here, and `Results::new` calls it.
 
 mod gain;
+mod grouping;
+mod metric;
 mod point;
 mod target;
-#[cfg(test)]
-mod tests;
-
-use std::hash::Hash;
-
-use indexmap::IndexMap;
 
 pub(super) use gain::gains;
 pub use gain::{Gain, Steps};
+pub(crate) use grouping::group;
+pub use metric::Metric;
+pub use point::Point;
 pub(super) use point::points;
-pub use point::{Estimate, Point};
 pub(super) use target::targets;
-pub use target::{Goal, Metric, Target};
-
-/// The items of each key, in the order in which the keys first appear. No group is empty.
-pub(crate) fn group<T, K: Eq + Hash>(
-    items: impl IntoIterator<Item = T>,
-    key: impl Fn(&T) -> K,
-) -> Vec<Vec<T>> {
-    let mut groups: IndexMap<K, Vec<T>> = IndexMap::new();
-    for item in items {
-        groups.entry(key(&item)).or_default().push(item);
-    }
-    groups.into_values().collect()
-}
+pub use target::{Goal, Target};

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::entries::Entries;
-use super::node::Node;
-use super::schema::{SHAPE, leaf_keys};
-use super::variant::{slot, typed};
+use super::combination::{deserialize, value_mut};
+use super::schema::{SCHEMA, leaf_keys};
+use super::setting_map::SettingMap;
+use super::syntax::RawValue;
 use crate::base::names::{normalize, unknown};
 use crate::{Error, Result, learn};
 
@@ -33,7 +33,7 @@ pub(crate) fn learn_settings(
     assignments: &[String],
     is_settable: impl Fn(&str) -> bool,
 ) -> Result<learn::Settings> {
-    let schema = &SHAPE["learn"];
+    let schema = &SCHEMA["learn"];
     let mut keys = leaf_keys("", schema);
     keys.retain(|key| is_settable(key));
 
@@ -47,21 +47,21 @@ pub(crate) fn learn_settings(
         };
         // `coopcache learn` also accepts JSON's word for an unset value.
         let text = if text.trim() == "null" { "none" } else { text };
-        let mut entries = Entries::default();
-        let node = Node::of_flag(text, &flag)?.under(key);
-        entries.add("learn", schema, node, Path::new(""))?;
+        let mut parsed = SettingMap::default();
+        let raw = RawValue::parse_flag(text, &flag)?.nest_under(key);
+        parsed.insert("learn", schema, raw, Path::new(""))?;
         let key = format!("learn.{key}");
-        let [choice] = entries.get(&key) else {
+        let [only] = parsed.get(&key) else {
             return Err(Error::input("this command cannot sweep a setting")
                 .at(flag)
                 .remedy("give one value"));
         };
-        *slot(&mut tables, &key) = choice.value.clone();
+        *value_mut(&mut tables, &key) = only.value.clone();
         // Reading the settings after each assignment blames the assignment that is wrong.
-        typed::<learn::Settings>("learn", tables["learn"].clone())
+        deserialize::<learn::Settings>("learn", tables["learn"].clone())
             .map_err(|error| error.at(flag))?;
     }
-    typed("learn", tables["learn"].take())
+    deserialize("learn", tables["learn"].take())
 }
 
 #[cfg(test)]

@@ -1,99 +1,109 @@
 //! Ranges of values: `1MiB to 32GiB by doubling`, `1..5`, `10% to 50% by 10%`.
 
+use super::limits::MAX_RUNS;
 use crate::base::text::grouped;
 use crate::base::units::{scaled_decimal, split_unit};
-use crate::experiment::MAX_RUNS;
 use crate::{Bytes, Error, Result, Span};
 
-/// Plain numbers and percentages are held in billionths, so that steps add up exactly.
+/// Plain numbers, percentages and factors are held in billionths, so that steps add up exactly.
 const ONE: u128 = 1_000_000_000;
 
+/// The kind of quantity that a range holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Unit {
+enum RangeUnit {
     Plain,
     Percent,
     Size,
     Time,
 }
 
-enum Step {
+/// How a range gets from one value to the next.
+enum RangeStep {
     Add(u128),
-    /// A factor in billionths.
-    Times(u128),
+    Multiply(u128),
 }
 
-/// The values of `text`, if it is a range. It ends at the last value that does not pass its end.
+/// The values of `text`, or `None` if it is not a range. The last value is the largest one that
+/// does not exceed the end of the range.
 pub(super) fn expand(text: &str) -> Result<Option<Vec<String>>> {
     let lower = text.trim().to_lowercase();
-    let (ends, step) = match lower.split_once(" by ") {
-        Some((ends, step)) => (ends, Some(step.trim())),
+    let (bounds, step) = match lower.split_once(" by ") {
+        Some((bounds, step)) => (bounds, Some(step.trim())),
         None => (lower.as_str(), None),
     };
-    let mut marks = ["..=", "..", " to "].into_iter();
-    let Some((first, last)) = marks.find_map(|mark| ends.split_once(mark)) else {
+    let mut separators = ["..=", "..", " to "].into_iter();
+    let Some((start, end)) = separators.find_map(|separator| bounds.split_once(separator)) else {
         return Ok(None);
     };
-    let refuse = |cause: &str| {
+    let invalid = |cause: &str| {
         Error::input(format!("the range `{text}` {cause}")).remedy(
             "write one such as \"1MiB to 1GiB by doubling\", \"1 to 1000 by x10\" \
              or \"10% to 50% by 10%\"",
         )
     };
-    let read = |text| quantity(text).ok_or_else(|| refuse("holds something that is no quantity"));
-    let ((unit, first), (last_unit, last)) = (read(first)?, read(last)?);
+    let parse = |text| {
+        parse_quantity(text).ok_or_else(|| invalid("has a part that is not a number, size or time"))
+    };
+    let (unit, start) = parse(start)?;
+    let (end_unit, end) = parse(end)?;
     let (step_unit, step) = match step {
-        None if unit == Unit::Plain => (unit, Step::Add(ONE)),
-        None | Some("doubling") => (unit, Step::Times(2 * ONE)),
+        None if unit == RangeUnit::Plain => (unit, RangeStep::Add(ONE)),
+        None | Some("doubling") => (unit, RangeStep::Multiply(2 * ONE)),
         Some(step) => match step.strip_prefix(['x', '×', '*']) {
-            Some(factor) => match read(factor)? {
-                (Unit::Plain, factor) => (unit, Step::Times(factor)),
-                _ => return Err(refuse("has a factor with a unit")),
+            Some(factor) => match parse(factor)? {
+                (RangeUnit::Plain, factor) => (unit, RangeStep::Multiply(factor)),
+                _ => return Err(invalid("has a factor with a unit")),
             },
-            None => read(step).map(|(unit, amount)| (unit, Step::Add(amount)))?,
+            None => parse(step).map(|(unit, amount)| (unit, RangeStep::Add(amount)))?,
         },
     };
-    if unit != last_unit || unit != step_unit {
-        return Err(refuse("needs the same kind of unit on each of its numbers"));
+    if unit != end_unit || unit != step_unit {
+        return Err(invalid(
+            "needs the same kind of unit on each of its numbers",
+        ));
     }
-    if first > last {
-        return Err(refuse("ends before it starts"));
+    if start > end {
+        return Err(invalid("ends before it starts"));
     }
+
     let mut values = Vec::new();
-    let mut value = first;
-    while value <= last {
+    let mut value = start;
+    while value <= end {
         if values.len() == MAX_RUNS {
-            let most = grouped(MAX_RUNS as u64);
-            return Err(refuse(&format!("has more than {most} values")));
+            let limit = grouped(MAX_RUNS as u64);
+            return Err(invalid(&format!("has more than {limit} values")));
         }
-        values.push(show(unit, value));
+        values.push(format_quantity(unit, value));
         let next = match step {
-            Step::Add(amount) => value + amount,
-            Step::Times(factor) => value.checked_mul(factor).map_or(u128::MAX, |it| it / ONE),
+            RangeStep::Add(amount) => value + amount,
+            RangeStep::Multiply(factor) => value
+                .checked_mul(factor)
+                .map_or(u128::MAX, |product| product / ONE),
         };
         if next <= value {
-            return Err(refuse("never grows"));
+            return Err(invalid("never grows"));
         }
         value = next;
     }
     Ok(Some(values))
 }
 
-fn quantity(text: &str) -> Option<(Unit, u128)> {
+fn parse_quantity(text: &str) -> Option<(RangeUnit, u128)> {
     let billionths = |number: &str| match number.parse::<u64>() {
-        Ok(whole) => Some(u128::from(whole) * ONE),
+        Ok(integer) => Some(u128::from(integer) * ONE),
         Err(_) => scaled_decimal(number, ONE as u64).map(u128::from),
     };
     match split_unit(text) {
-        (number, "") => Some((Unit::Plain, billionths(number)?)),
-        (number, "%") => Some((Unit::Percent, billionths(number)?)),
+        (number, "") => Some((RangeUnit::Plain, billionths(number)?)),
+        (number, "%") => Some((RangeUnit::Percent, billionths(number)?)),
         _ => match text.parse::<Bytes>() {
-            Ok(size) => Some((Unit::Size, size.0.into())),
-            Err(_) => Some((Unit::Time, text.parse::<Span>().ok()?.0.into())),
+            Ok(size) => Some((RangeUnit::Size, size.0.into())),
+            Err(_) => Some((RangeUnit::Time, text.parse::<Span>().ok()?.0.into())),
         },
     }
 }
 
-fn show(unit: Unit, value: u128) -> String {
+fn format_quantity(unit: RangeUnit, value: u128) -> String {
     let decimal = || {
         let digits = format!("{}.{:09}", value / ONE, value % ONE);
         digits
@@ -102,10 +112,10 @@ fn show(unit: Unit, value: u128) -> String {
             .to_owned()
     };
     match unit {
-        Unit::Plain => decimal(),
-        Unit::Percent => decimal() + "%",
-        Unit::Size => Bytes(value as u64).to_string(),
-        Unit::Time => Span(value as u64).to_string(),
+        RangeUnit::Plain => decimal(),
+        RangeUnit::Percent => decimal() + "%",
+        RangeUnit::Size => Bytes(value as u64).to_string(),
+        RangeUnit::Time => Span(value as u64).to_string(),
     }
 }
 
@@ -133,7 +143,7 @@ mod tests {
     }
 
     #[test]
-    fn a_range_that_cannot_be_walked_says_why() {
+    fn an_invalid_range_is_refused_with_the_reason() {
         for (text, cause) in [
             ("1 to 4MiB", "same kind of unit"),
             ("1MiB to 4MiB by 2", "same kind of unit"),
@@ -141,7 +151,7 @@ mod tests {
             ("0 to 8 by doubling", "never grows"),
             ("1 to 8 by 0", "never grows"),
             ("1..9999999", "more than 100,000 values"),
-            ("a..b", "no quantity"),
+            ("a..b", "not a number, size or time"),
         ] {
             assert!(
                 expand(text).unwrap_err().to_string().contains(cause),

@@ -1,64 +1,79 @@
-//! A scenario written out in full, so that it means the same wherever it is put and whatever the
-//! defaults become.
+//! A scenario as typed values, and its form as `resolved.toml`.
 
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::Arc;
 
+use indexmap::IndexSet;
 use serde_json::{Value, json};
 
+use super::axes::{SweepAxes, capacity_key};
+use super::combination::{Combination, value_mut};
+use super::run_settings::RunSettings;
+use super::schema::SCENARIO_VERSION;
+use super::source::{TraceInput, TraceSource};
 use super::values::path_text;
-use super::variant::{Variant, slot};
-use super::{FORMAT_VERSION, Resolved};
 use crate::{Error, Result};
 
-impl Resolved {
-    /// TOML with every default filled in, every range spelt out and every path absolute.
-    pub(in crate::experiment) fn to_toml(&self) -> Result<String> {
+/// A scenario whose values have been parsed and checked, without reading any trace.
+pub(crate) struct ResolvedScenario {
+    pub axes: SweepAxes,
+    /// Each combination of the settings that are not main axes.
+    pub combinations: Vec<Arc<Combination<RunSettings>>>,
+    pub sources: Vec<TraceSource>,
+    /// Notices about settings that are valid but are probably mistakes.
+    pub notices: Vec<String>,
+}
+
+impl ResolvedScenario {
+    /// The scenario as TOML, with defaults filled in, ranges expanded and paths made absolute.
+    ///
+    /// The text keeps its meaning in another folder, and in a release with other defaults. A trace
+    /// in memory has no table, so it is left out.
+    pub(crate) fn to_toml(&self) -> Result<String> {
         let axes = &self.axes;
-        let capacity = if axes.total {
-            "total_capacity"
-        } else {
-            "capacity"
-        };
         let mut root = json!({
-            "format_version": FORMAT_VERSION,
-            "policy": texts(axes.policies.iter().map(|it| &it.value)),
-            capacity: texts(axes.capacities.iter().map(|it| it.value)),
-            "peers": listed(axes.peers.iter().map(|it| it.value.into()).collect()),
-            "cooperation": axes.cooperation,
+            "format_version": SCENARIO_VERSION,
+            "policy": text_list(axes.policies.iter().map(|policy| &policy.value)),
+            capacity_key(axes.capacity_is_total):
+                text_list(axes.capacities.iter().map(|capacity| capacity.value)),
+            "peers": list_or_null(axes.peer_counts.iter().copied()),
+            "cooperation": axes.schemes,
             "seed": axes.seeds,
             "breakdown": axes.breakdown,
-            "target_hit_ratio": texts(&axes.target_hit_ratios),
-            "target_byte_hit_ratio": texts(&axes.target_byte_hit_ratios),
+            "target_hit_ratio": text_list(&axes.target_hit_ratios),
+            "target_byte_hit_ratio": text_list(&axes.target_byte_hit_ratios),
         });
-        let settings = swept(&self.variants.iter().collect::<Vec<_>>())?;
+        let combinations: Vec<_> = self.combinations.iter().map(Arc::as_ref).collect();
+        let settings = merge_into_lists(&combinations)?;
         for (key, value) in settings.as_object().into_iter().flatten() {
             root[key] = value.clone();
         }
-        for sources in self.sources.chunk_by(|a, b| a.table == b.table) {
-            let variants: Vec<_> = sources.iter().map(|it| &it.variant).collect();
-            let kind = if variants[0].settings.is_generated() {
-                "generate"
-            } else {
-                "trace"
+        for sources in self.sources.chunk_by(|a, b| a.table_index == b.table_index) {
+            let kind = match sources[0].input() {
+                TraceInput::Files(_) => "trace",
+                TraceInput::Generated(_) => "generate",
+                TraceInput::InMemory(_) => continue,
             };
-            let mut table = swept(&variants)?[kind].take();
-            if sources.iter().all(|it| it.name == sources[0].name) {
+            let combinations: Vec<_> = sources.iter().map(|source| &source.combination).collect();
+            let mut table = merge_into_lists(&combinations)?[kind].take();
+            if sources.iter().all(|source| source.name == sources[0].name) {
                 table["name"] = sources[0].name.as_str().into();
             }
             let number = root[kind].as_array().map_or(0, Vec::len) + 1;
-            *slot(&mut root, &format!("{kind}.{number}")) = table;
+            *value_mut(&mut root, &format!("{kind}.{number}")) = table;
         }
-        toml::to_string(&to_toml(&root)).map_err(|error| Error::failed(error.to_string()))
+        toml::to_string(&json_to_toml(&root)).map_err(|error| Error::failed(error.to_string()))
     }
 }
 
-fn texts(values: impl IntoIterator<Item = impl Display>) -> Value {
-    listed(values.into_iter().map(|it| it.to_string().into()).collect())
+fn text_list(values: impl IntoIterator<Item = impl Display>) -> Value {
+    list_or_null(values.into_iter().map(|value| value.to_string()))
 }
 
-/// An axis without values is left out.
-fn listed(values: Vec<Value>) -> Value {
+/// An empty list becomes null, which leaves its key out of the TOML.
+fn list_or_null(values: impl Iterator<Item = impl Into<Value>>) -> Value {
+    let values: Vec<Value> = values.map(Into::into).collect();
     if values.is_empty() {
         Value::Null
     } else {
@@ -66,43 +81,51 @@ fn listed(values: Vec<Value>) -> Value {
     }
 }
 
-/// The variants' settings, with the list of their values where they differ.
-fn swept<T>(variants: &[&Variant<T>]) -> Result<Value> {
-    let absolute = |path: &str| match path {
-        "-" => Ok(path.to_owned()),
-        _ => match std::path::absolute(path) {
-            Ok(path) => path_text(&path).map(str::to_owned),
-            Err(error) => Err(Error::reading(Path::new(path), &error)),
-        },
-    };
-    let all = variants.iter().map(|variant| variant.with_paths(absolute));
-    let mut all = all.collect::<Result<Vec<_>>>()?;
-    let mut settings = all[0].clone();
-    for key in &variants[0].swept {
-        let values: indexmap::IndexSet<_> = all.iter_mut().map(|it| slot(it, key).take()).collect();
-        *slot(&mut settings, key) = values.into_iter().collect();
+/// The settings of all combinations as one table, in which each swept key has a list of values.
+fn merge_into_lists<T>(combinations: &[&Combination<T>]) -> Result<Value> {
+    let mut tables = combinations
+        .iter()
+        .map(|combination| combination.to_json(absolute_path))
+        .collect::<Result<Vec<_>>>()?;
+    let mut merged = tables[0].clone();
+    for key in &combinations[0].swept_keys {
+        let values: IndexSet<_> = tables
+            .iter_mut()
+            .map(|table| value_mut(table, key).take())
+            .collect();
+        *value_mut(&mut merged, key) = values.into_iter().collect();
     }
-    Ok(settings)
+    Ok(merged)
 }
 
-/// TOML has no null, and no integer above 2⁶³.
-fn to_toml(value: &Value) -> toml::Value {
+fn absolute_path(path: &str) -> Result<String> {
+    if path == "-" {
+        return Ok(path.to_owned());
+    }
+    let absolute =
+        std::path::absolute(path).map_err(|error| Error::reading(Path::new(path), &error))?;
+    path_text(&absolute).map(str::to_owned)
+}
+
+/// TOML has no null, so a null is left out of a table and is written `"none"` in a list. An
+/// integer of 2⁶³ or more does not fit in TOML, so it is written as text.
+fn json_to_toml(value: &Value) -> toml::Value {
     match value {
         Value::Null => "none".into(),
-        Value::Bool(flag) => (*flag).into(),
+        Value::Bool(switch) => (*switch).into(),
         Value::String(text) => text.as_str().into(),
         Value::Number(number) => match (number.as_i64(), number.as_f64()) {
-            (Some(whole), _) => whole.into(),
-            (_, Some(real)) if number.is_f64() => real.into(),
+            (Some(integer), _) => integer.into(),
+            (_, Some(float)) if number.is_f64() => float.into(),
             _ => number.to_string().into(),
         },
-        Value::Array(items) => toml::Value::Array(items.iter().map(to_toml).collect()),
-        Value::Object(fields) => {
-            let set = fields.iter().filter(|(_, value)| !value.is_null());
-            toml::Value::Table(
-                set.map(|(key, value)| (key.clone(), to_toml(value)))
-                    .collect(),
-            )
-        }
+        Value::Array(items) => toml::Value::Array(items.iter().map(json_to_toml).collect()),
+        Value::Object(fields) => toml::Value::Table(
+            fields
+                .iter()
+                .filter(|(_, value)| !value.is_null())
+                .map(|(key, value)| (key.clone(), json_to_toml(value)))
+                .collect(),
+        ),
     }
 }

@@ -1,60 +1,96 @@
-//! Where the requests come from: the `trace` and `generate` tables, and the names of their traces.
+//! The traces of a resolved scenario: where each one comes from, and what results call it.
 
-use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::collections::HashMap;
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
 
 use serde::Serialize;
 use serde_json::Value;
 
-use super::entries::Entries;
-use super::values::plain;
-use super::variant::{self, Variant, typed};
-use crate::trace::{self, GeneratorSettings, Loaded};
+use super::combination::{Combination, combinations, deserialize};
+use super::path_names::short_names;
+use super::setting_map::SettingMap;
+use super::values::value_text;
+use crate::trace::{self, GeneratorSettings, Reading, Trace};
 use crate::{Error, Result};
 
+/// A trace that the calling program supplied.
+#[derive(Clone)]
+pub(crate) struct InMemoryTrace(pub(super) Arc<Trace>);
+
+/// Shows only the length, so that printing a scenario does not print every request.
+impl fmt::Debug for InMemoryTrace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "InMemoryTrace({} requests)", self.0.len())
+    }
+}
+
+/// How to obtain the requests of a trace. It is serialized as the table that it was read from.
 #[derive(Clone, Debug, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(in crate::experiment) enum Input {
-    Trace(Box<trace::Settings>),
-    Generate(GeneratorSettings),
+pub(crate) enum TraceInput {
+    #[serde(rename = "trace")]
+    Files(Box<trace::Settings>),
+    #[serde(rename = "generate")]
+    Generated(GeneratorSettings),
+    #[serde(skip)]
+    InMemory(InMemoryTrace),
 }
 
-/// One variant of one table.
-#[derive(Debug)]
-pub(in crate::experiment) struct Source {
-    pub name: String,
-    pub variant: Variant<Input>,
-    /// Which of the scenario's tables it comes from.
-    pub(super) table: usize,
-}
-
-impl Input {
+impl TraceInput {
+    /// Reads and checks a JSON object that holds either a `trace` or a `generate` table.
     fn read(mut given: Value) -> Result<Self> {
         if let Some(table) = given.get_mut("generate") {
-            let settings: GeneratorSettings = typed("generate", table.take())?;
-            return settings.check().map(|()| Self::Generate(settings));
+            let settings: GeneratorSettings = deserialize("generate", table.take())?;
+            settings.check()?;
+            return Ok(Self::Generated(settings));
         }
-        let settings: trace::Settings = typed("trace", given["trace"].take())?;
+        let settings: trace::Settings = deserialize("trace", given["trace"].take())?;
         if settings.path.is_empty() {
             return Err(no_trace().key("trace"));
         }
-        settings.check().map(|()| Self::Trace(settings.into()))
+        settings.check()?;
+        Ok(Self::Files(settings.into()))
     }
 
-    pub(in crate::experiment) fn is_generated(&self) -> bool {
-        matches!(self, Self::Generate(_))
+    pub(crate) fn is_generated(&self) -> bool {
+        matches!(self, Self::Generated(_))
     }
 
-    pub(in crate::experiment) fn reads_standard_input(&self) -> bool {
-        matches!(self, Self::Trace(settings) if settings.path.iter().any(|it| it == Path::new("-")))
+    pub(super) fn reads_standard_input(&self) -> bool {
+        let Self::Files(settings) = self else {
+            return false;
+        };
+        settings.path.iter().any(|path| path == Path::new("-"))
     }
 
-    /// The requests. Only generated ones depend on the seed.
-    pub(in crate::experiment) fn load(&self, seed: u64) -> Result<Loaded> {
-        match self {
-            Self::Trace(settings) => trace::load(settings),
-            Self::Generate(settings) => trace::generate(settings, seed),
-        }
+    /// Returns the trace and the account of its records. Only a generated trace depends on `seed`.
+    pub(crate) fn load(&self, seed: u64) -> Result<(Arc<Trace>, Reading)> {
+        let loaded = match self {
+            Self::Files(settings) => trace::load(settings)?,
+            Self::Generated(settings) => trace::generate(settings, seed)?,
+            Self::InMemory(InMemoryTrace(trace)) => {
+                let reading = Reading::all_kept("memory", trace.len());
+                return Ok((trace.clone(), reading));
+            }
+        };
+        Ok((Arc::new(loaded.trace), loaded.reading))
+    }
+}
+
+/// One trace of a sweep. A table with swept keys gives one source for each combination.
+#[derive(Debug)]
+pub(crate) struct TraceSource {
+    /// What results call the trace.
+    pub name: String,
+    pub combination: Combination<TraceInput>,
+    /// The position of the source's table among the scenario's `trace` and `generate` tables.
+    pub(super) table_index: usize,
+}
+
+impl TraceSource {
+    pub(crate) fn input(&self) -> &TraceInput {
+        &self.combination.settings
     }
 }
 
@@ -63,17 +99,17 @@ fn no_trace() -> Error {
         .remedy("give --trace PATH, set trace.path, or add a [generate] table")
 }
 
-pub(super) fn all(tables: &[Entries]) -> Result<Vec<Source>> {
+/// The sources that a scenario's `trace` and `generate` tables describe. There is at least one.
+pub(super) fn sources_from_tables(tables: &[SettingMap]) -> Result<Vec<TraceSource>> {
     let mut sources = Vec::new();
-    for (table, entries) in tables.iter().enumerate() {
-        let mut entries = entries.clone();
-        let name = take_name(&mut entries)?;
-        for variant in variant::all(&entries, Input::read)? {
-            let name = name.clone();
-            sources.push(Source {
-                name,
-                variant,
-                table,
+    for (table_index, table) in tables.iter().enumerate() {
+        let mut table = table.clone();
+        let name = take_name(&mut table)?;
+        for combination in combinations(&table, TraceInput::read)? {
+            sources.push(TraceSource {
+                name: name.clone(),
+                combination,
+                table_index,
             });
         }
     }
@@ -82,26 +118,27 @@ pub(super) fn all(tables: &[Entries]) -> Result<Vec<Source>> {
     }
     let mut piped = sources
         .iter()
-        .filter(|it| it.variant.settings.reads_standard_input());
+        .filter(|source| source.input().reads_standard_input());
     if let Some(second) = piped.nth(1) {
-        let error = Error::input("standard input can be read only once").key("trace.path");
-        return Err(second
-            .variant
-            .locate(error.remedy("save it to a file first")));
+        let error = Error::input("standard input can be read only once")
+            .key("trace.path")
+            .remedy("save it to a file first");
+        return Err(second.combination.locate(error));
     }
-    name_all(&mut sources);
+    fill_in_names(&mut sources);
+    number_repeated_names(&mut sources);
     Ok(sources)
 }
 
-/// The name that was given, or the empty one.
-fn take_name(entries: &mut Entries) -> Result<String> {
+/// Removes the trace's name from `table` and returns it. The name is empty if none was given.
+fn take_name(table: &mut SettingMap) -> Result<String> {
     for key in ["trace.name", "generate.name"] {
-        match entries.0.shift_remove(key).as_deref() {
+        match table.entries.shift_remove(key).as_deref() {
             None => {}
-            Some([name]) => return Ok(plain(&name.value)),
+            Some([name]) => return Ok(value_text(&name.value)),
             Some(names) => {
                 return Err(Error::input("a name cannot be swept")
-                    .at(names[0].place.of(key))
+                    .at(names[0].place.describe(key))
                     .remedy("give one name, or a table for each trace"));
             }
         }
@@ -109,77 +146,35 @@ fn take_name(entries: &mut Entries) -> Result<String> {
     Ok(String::new())
 }
 
-/// Names the sources that have no name by their files, and numbers tables whose names clash.
-fn name_all(sources: &mut [Source]) {
+/// Names each unnamed source after its files, or `generated`.
+fn fill_in_names(sources: &mut [TraceSource]) {
     let paths: Vec<_> = sources
         .iter()
-        .map(|it| it.variant.value("trace.path"))
+        .map(|source| source.combination.value("trace.path"))
         .collect();
-    let mut tables: HashMap<String, Vec<usize>> = HashMap::new();
-    for (by_files, source) in short_names(&paths).into_iter().zip(sources) {
+    for (file_name, source) in short_names(&paths).into_iter().zip(sources) {
         if source.name.is_empty() {
-            source.variant.varied.remove("trace.path");
-            source.name = match source.variant.settings.is_generated() {
-                true => "generated".into(),
-                false => by_files,
+            // The name now tells swept paths apart, so a label would repeat it.
+            source.combination.labels.remove("trace.path");
+            source.name = if source.input().is_generated() {
+                "generated".into()
+            } else {
+                file_name
             };
         }
-        let namesakes = tables.entry(source.name.clone()).or_default();
-        if !namesakes.contains(&source.table) {
-            namesakes.push(source.table);
-        }
-        if namesakes.len() > 1 {
-            source.name += &format!(" ({})", namesakes.len());
-        }
     }
 }
 
-/// A name for each path or list of paths: as few of its last parts as tell it from the others,
-/// so that results do not depend on where the files lie.
-pub(super) fn short_names(values: &[&Value]) -> Vec<String> {
-    let lists: Vec<Vec<PathBuf>> = values.iter().map(|value| absolute_paths(value)).collect();
-    let wanted = lists.iter().collect::<HashSet<_>>().len();
-    let deepest = lists
-        .iter()
-        .flatten()
-        .map(|it| it.iter().count())
-        .max()
-        .unwrap_or(1);
-    let names = |depth, abridged| -> Vec<String> {
-        lists
-            .iter()
-            .map(|paths| name(paths, depth, abridged))
-            .collect()
-    };
-    (1..=deepest)
-        .flat_map(|depth| [names(depth, true), names(depth, false)])
-        .find(|names| names.iter().collect::<HashSet<_>>().len() == wanted)
-        .unwrap_or_else(|| names(deepest, false))
-}
-
-fn absolute_paths(value: &Value) -> Vec<PathBuf> {
-    let path = |value: &Value| match plain(value).as_str() {
-        "-" => "standard input".into(),
-        path if path.ends_with("..") => std::fs::canonicalize(path).unwrap_or(path.into()),
-        path => std::path::absolute(path).unwrap_or(path.into()),
-    };
-    match value {
-        Value::Array(paths) => paths.iter().map(path).collect(),
-        Value::Null => Vec::new(),
-        one => vec![path(one)],
-    }
-}
-
-fn name(paths: &[PathBuf], depth: usize, abridged: bool) -> String {
-    let tail = |path: &PathBuf| {
-        let parts = path.iter().skip(path.iter().count().saturating_sub(depth));
-        parts.collect::<PathBuf>().display().to_string()
-    };
-    match paths {
-        [] => "none".into(),
-        [first, rest @ ..] if abridged && rest.len() > 1 => {
-            format!("{} and {} more", tail(first), rest.len())
+/// Appends ` (2)`, ` (3)` and so on to a name that an earlier table already uses.
+fn number_repeated_names(sources: &mut [TraceSource]) {
+    let mut tables_by_name: HashMap<String, Vec<usize>> = HashMap::new();
+    for source in sources {
+        let tables = tables_by_name.entry(source.name.clone()).or_default();
+        if !tables.contains(&source.table_index) {
+            tables.push(source.table_index);
         }
-        _ => paths.iter().map(tail).collect::<Vec<_>>().join(" + "),
+        if tables.len() > 1 {
+            source.name += &format!(" ({})", tables.len());
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Bad input is refused before any run starts, with place, cause and remedy.
+//! Bad input is refused before any run starts, with its place, its cause and a remedy.
 
 use super::{SMALL, ten_requests};
 use crate::support::Sandbox;
@@ -62,6 +62,7 @@ fn a_bad_scenario_is_refused_with_its_line() {
             "novelty = 1\nformat_version = 2",
             &["s.toml:3", "newer coopcache"],
         ),
+        ("format_version = 0", &["s.toml:2", "no format version 0"]),
         (
             "seed = '1..1000'\npeers = '1..1000'",
             &["more than 100,000 runs"],
@@ -86,7 +87,7 @@ fn a_bad_scenario_is_refused_with_its_line() {
 }
 
 #[test]
-fn a_bad_flag_is_named() {
+fn a_bad_flag_is_refused_with_its_name() {
     let sandbox = Sandbox::new();
     sandbox.write("s.toml", SMALL);
     let cases: &[(&str, &[&str])] = &[
@@ -116,7 +117,7 @@ fn a_bad_flag_is_named() {
 }
 
 #[test]
-fn a_trace_that_cannot_serve_is_refused() {
+fn an_unusable_trace_is_refused() {
     let sandbox = Sandbox::new();
     sandbox
         .write("t.csv", ten_requests())
@@ -140,10 +141,10 @@ fn a_trace_that_cannot_serve_is_refused() {
 }
 
 #[test]
-fn a_capacity_without_its_unit_is_pointed_out() {
+fn a_capacity_without_its_unit_gets_a_notice() {
     let sandbox = Sandbox::new();
-    let (_, said) = sandbox
+    let (_, stderr) = sandbox
         .write("s.toml", SMALL)
         .exits(0, "run s.toml --capacity 1,2MiB --dry-run");
-    assert!(said.contains("1B is very small"), "{said}");
+    assert!(stderr.contains("1B is very small"), "{stderr}");
 }

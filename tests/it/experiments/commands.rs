@@ -29,10 +29,11 @@ fn every_listed_policy_runs_under_every_listed_scheme() {
             .as_array()
             .unwrap()
             .iter()
-            .map(|it| it["name"].as_str().unwrap())
+            .map(|entry| entry["name"].as_str().unwrap())
             .collect()
     };
-    let (mut policies, schemes) = (names("policies").join(","), names("schemes"));
+    let schemes = names("schemes");
+    let mut policies = names("policies").join(",");
     policies.extend(
         names("classifiers")
             .iter()
@@ -63,7 +64,7 @@ fn every_listed_policy_runs_under_every_listed_scheme() {
 }
 
 #[test]
-fn a_closed_pipe_is_no_error_and_the_report_is_still_written() {
+fn a_closed_pipe_is_not_an_error_and_the_report_is_still_written() {
     let sandbox = Sandbox::new();
     sandbox.write("s.toml", SMALL);
     let (reader, writer) = std::io::pipe().unwrap();
@@ -78,7 +79,7 @@ fn a_closed_pipe_is_no_error_and_the_report_is_still_written() {
 }
 
 #[test]
-fn the_log_follows_one_request_and_leaves_the_results_alone() {
+fn the_log_follows_one_request_and_does_not_change_the_results() {
     let sandbox = Sandbox::new();
     sandbox.write("t.csv", ten_requests());
     let run = "run --trace t.csv --policy lru --peers 2 --capacity 200B --cooperation directory";
@@ -102,7 +103,7 @@ fn the_log_follows_one_request_and_leaves_the_results_alone() {
 }
 
 #[test]
-fn a_name_cannot_steer_the_terminal() {
+fn escape_codes_in_a_name_never_reach_the_terminal() {
     let sandbox = Sandbox::new();
     sandbox.write("s.toml", format!("{SMALL}name = \"a\\u001b[2Jb\""));
     for flags in [
@@ -137,7 +138,7 @@ fn help_has_examples_and_obeys_no_color() {
 }
 
 #[test]
-fn completions_know_the_flags() {
+fn completions_include_the_flags() {
     for shell in ["bash", "zsh", "fish"] {
         assert!(
             Sandbox::new()

@@ -1,4 +1,4 @@
-//! The manual against the code.
+//! Checks the links in the manual.
 
 use std::path::{Path, PathBuf};
 
@@ -6,6 +6,7 @@ fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The path and the text of every Markdown page.
 fn pages() -> Vec<(PathBuf, String)> {
     let files =
         ["README.md", "docs", "results"].map(|name| walkdir::WalkDir::new(root().join(name)));
@@ -14,7 +15,7 @@ fn pages() -> Vec<(PathBuf, String)> {
         .flatten()
         .flatten()
         .map(walkdir::DirEntry::into_path);
-    let pages = paths.filter(|path| path.extension().is_some_and(|it| it == "md"));
+    let pages = paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     pages
         .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
         .collect()
@@ -28,7 +29,7 @@ fn every_link_leads_to_a_file() {
             .split("](")
             .skip(1)
             .filter_map(|rest| rest.split([')', '#']).next());
-        for target in targets.filter(|it| !it.is_empty() && !it.contains("://")) {
+        for target in targets.filter(|target| !target.is_empty() && !target.contains("://")) {
             assert!(
                 path.with_file_name(target).exists(),
                 "{target} in {}",

@@ -1,10 +1,14 @@
-//! Scenarios, sweeps, stored results and the commands around them.
+//! Tests of scenarios, sweeps and stored results, through the command and the library.
+//!
+//! This file holds the inputs and the helpers that the tests share.
 
 mod bad_input;
 mod commands;
 mod exact;
+mod in_memory;
 mod library;
 mod manual;
+mod runner;
 mod scenarios;
 mod shards;
 mod storing;
@@ -15,7 +19,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-/// A quick workload with learned and plain policies: 8 runs.
+/// A quick scenario of 8 runs, with one plain and one learned policy.
 const SMALL: &str = r#"
 policy = ["lru", "j48-gds"]
 peers = 4
@@ -29,11 +33,11 @@ clients = 12
 duration = "1d"
 "#;
 
-/// Ten requests of 100 bytes, a second apart: a b a c a b d a b c. Two clients take turns.
+/// A CSV trace of ten requests of 100 bytes, one second apart: a b a c a b d a b c. Two clients
+/// take turns.
 fn ten_requests() -> String {
     let rows = "abacabdabc".chars().zip(0..);
-    let rows =
-        rows.map(|(object, at)| format!("{},c{},/{object},100\n", 1_700_000_000 + at, at % 2));
+    let rows = rows.map(|(object, n)| format!("{},c{},/{object},100\n", 1_700_000_000 + n, n % 2));
     format!("time,client,url,size\n{}", rows.collect::<String>())
 }
 
@@ -41,7 +45,7 @@ fn runs(results: &Value) -> &[Value] {
     results["runs"].as_array().unwrap()
 }
 
-/// The value at `pointer` in each run, apart by spaces.
+/// The value at the JSON `pointer` in each run, separated by spaces.
 fn column(results: &Value, pointer: &str) -> String {
     let text = |run: &Value| match run.pointer(&format!("/{pointer}")).unwrap() {
         Value::String(text) => text.clone(),
@@ -50,12 +54,13 @@ fn column(results: &Value, pointer: &str) -> String {
     runs(results).iter().map(text).collect::<Vec<_>>().join(" ")
 }
 
-/// Every file under a results folder but the timings, by relative path.
+/// The content of every file in a results folder except the timings, by relative path.
 fn contents(folder: &Path) -> BTreeMap<String, String> {
     let entries = walkdir::WalkDir::new(folder)
         .into_iter()
         .map(Result::unwrap);
-    let files = entries.filter(|it| it.file_type().is_file() && it.file_name() != "timings.csv");
+    let files =
+        entries.filter(|entry| entry.file_type().is_file() && entry.file_name() != "timings.csv");
     let read = |file: walkdir::DirEntry| {
         let name = file
             .path()

@@ -1,4 +1,4 @@
-//! Scenario files as people really save them, and those that come with the crate.
+//! Scenario files in the encodings and spellings that people use, and the files in `scenarios/`.
 
 use std::path::Path;
 
@@ -18,44 +18,44 @@ window = "30min"
 "#;
 
 #[test]
-fn an_odd_file_gives_the_clean_files_result() {
+fn other_encodings_and_spellings_give_the_same_results() {
     let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
         format!("{mark}{CLEAN}")
             .encode_utf16()
             .flat_map(bytes)
             .collect()
     };
-    let with = |from: &str, to: &str| {
+    let replaced = |from: &str, to: &str| {
         assert!(CLEAN.contains(from));
         CLEAN.replace(from, to).into_bytes()
     };
-    let odd = [
+    let variants = [
         format!("\u{feff}{CLEAN}").into_bytes(),
         format!("{CLEAN}\u{1a}").into_bytes(),
         utf16("\u{feff}", u16::to_le_bytes),
         utf16("\u{feff}", u16::to_be_bytes),
         utf16("", u16::to_le_bytes),
         CLEAN.chars().map(|latin| latin as u8).collect(),
-        with("\n", "\r\n"),
-        with("\n", "\r"),
-        with(r#"["64MB"]"#, r#"" 64 mb ""#),
-        with(r#"["64MB"]"#, "64_000_000"),
-        with(r#"["ic-nb-lru", "j48-gds"]"#, r#""IC-NB-LRU, C4.5-GDS""#),
-        with("peers = [4]", r#"Peers = "4""#),
-        with("3000", "3e3"),
-        with("false", r#""No""#),
-        with(r#"["size"]"#, r#""Size""#),
-        with("30min", "0.5 H"),
+        replaced("\n", "\r\n"),
+        replaced("\n", "\r"),
+        replaced(r#"["64MB"]"#, r#"" 64 mb ""#),
+        replaced(r#"["64MB"]"#, "64_000_000"),
+        replaced(r#"["ic-nb-lru", "j48-gds"]"#, r#""IC-NB-LRU, C4.5-GDS""#),
+        replaced("peers = [4]", r#"Peers = "4""#),
+        replaced("3000", "3e3"),
+        replaced("false", r#""No""#),
+        replaced(r#"["size"]"#, r#""Size""#),
+        replaced("30min", "0.5 H"),
     ];
     let sandbox = Sandbox::new();
     let clean = sandbox
         .write("s.toml", CLEAN)
         .ok("run s.toml --format json");
-    for (number, bytes) in odd.iter().enumerate() {
+    for (number, bytes) in variants.iter().enumerate() {
         let result = sandbox
             .write("s.toml", bytes)
             .ok("run s.toml --format json");
-        assert!(result == clean, "odd file {number}");
+        assert!(result == clean, "variant {number}");
     }
 }
 
@@ -77,7 +77,7 @@ fn paths_are_relative_to_the_file_and_flags_to_the_current_folder() {
 }
 
 #[test]
-fn a_trace_alone_gets_plain_defaults() {
+fn a_trace_without_a_scenario_runs_on_one_cache_without_delays() {
     let sandbox = Sandbox::new();
     let results = sandbox
         .write("a,b..c.csv", ten_requests())

@@ -1,9 +1,10 @@
-//! A sweep past one machine: shards, merging and the Slurm scripts.
+//! Sweeps on several machines: shards, merging and the Slurm scripts.
 
 use super::{SMALL, assert_same_folders, column};
 use crate::support::Sandbox;
 
-fn sharded() -> Sandbox {
+/// A sandbox in which the three shards of `s.toml` have been run into `part1` to `part3`.
+fn sandbox_with_shards() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write(
         "s.toml",
@@ -17,7 +18,7 @@ fn sharded() -> Sandbox {
 
 #[test]
 fn merged_shards_equal_the_single_run() {
-    let sandbox = sharded();
+    let sandbox = sandbox_with_shards();
     for format in ["table", "json", "csv"] {
         let single = sandbox.ok(&format!("run s.toml --out single --format {format}"));
         let merged = sandbox.ok(&format!(
@@ -29,8 +30,8 @@ fn merged_shards_equal_the_single_run() {
 }
 
 #[test]
-fn a_merge_names_missing_shards_and_refuses_foreign_ones() {
-    let sandbox = sharded();
+fn a_merge_names_missing_shards_and_refuses_those_of_another_sweep() {
+    let sandbox = sandbox_with_shards();
     sandbox.refuses("merge part1 part3 --out all", &["shard 2/3"]);
     sandbox.refuses(
         "merge never part1 part1 --out all",
@@ -61,10 +62,10 @@ fn shards_may_share_a_folder_and_outnumber_the_runs() {
     assert_eq!(sandbox.json("report all"), sandbox.json(run));
 }
 
-/// The scripts run here under a stand-in for `sbatch`; `.ci/check_cluster.py` tries a real Slurm.
+/// The scripts run here under a mock `sbatch`. `check_cluster.py` tests them on a real Slurm.
 #[cfg(unix)]
 #[test]
-fn the_slurm_scripts_give_the_single_runs_results_whatever_the_paths_hold() {
+fn the_slurm_scripts_give_the_results_of_a_single_run_even_with_shell_syntax_in_a_path() {
     use std::os::unix::fs::PermissionsExt;
 
     let sandbox = Sandbox::new();

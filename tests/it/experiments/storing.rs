@@ -8,27 +8,28 @@ use std::time::Duration;
 use super::{SMALL, assert_same_folders, contents, ten_requests};
 use crate::support::{Sandbox, quoted};
 
-/// Long enough that it is still going when its first run is seen: 120 runs.
+/// A sweep of 120 runs, which is still in progress when its first runs have been stored.
 const LONG: &str = "run s.toml --set generate.requests=8000 --seed 1..15 --format json";
 
-fn stored_runs(folder: &Path) -> usize {
+fn stored_run_count(folder: &Path) -> usize {
     let files = fs::read_dir(folder.join("runs")).into_iter().flatten();
     files
-        .filter(|it| it.as_ref().unwrap().path().extension().is_some())
+        .filter(|entry| entry.as_ref().unwrap().path().extension().is_some())
         .count()
 }
 
-fn started(sandbox: &Sandbox) -> Child {
+/// Starts the [`LONG`] sweep in the folder `cut`, and waits until two of its runs are stored.
+fn start_long_sweep(sandbox: &Sandbox) -> Child {
     let mut command = sandbox.command(&format!("{LONG} --out cut --jobs 1"));
     let mut child = command
         .stdout(Stdio::null())
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    while stored_runs(&sandbox.path("cut")) < 2 {
+    while stored_run_count(&sandbox.path("cut")) < 2 {
         assert!(
             child.try_wait().unwrap().is_none(),
-            "it ended before it stored a run"
+            "the sweep ended before it stored a run"
         );
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -36,21 +37,21 @@ fn started(sandbox: &Sandbox) -> Child {
 }
 
 #[test]
-fn a_sweep_that_is_killed_resumes_to_the_unbroken_results() {
+fn a_sweep_that_is_killed_resumes_and_gives_the_results_of_an_uninterrupted_one() {
     let sandbox = Sandbox::new();
-    let mut child = started(sandbox.write("s.toml", SMALL));
+    let mut child = start_long_sweep(sandbox.write("s.toml", SMALL));
     child.kill().unwrap();
     child.wait().unwrap();
-    let done = stored_runs(&sandbox.path("cut"));
-    assert!(done < 120, "it was not killed midway");
+    let done = stored_run_count(&sandbox.path("cut"));
+    assert!(done < 120, "the sweep finished before it was killed");
     sandbox.write("cut/runs/.partial-x", "{\"format");
 
-    let (resumed, said) = sandbox.exits(0, &format!("{LONG} --out cut"));
+    let (resumed, stderr) = sandbox.exits(0, &format!("{LONG} --out cut"));
     assert!(
-        said.contains(&format!("resuming: {done} of 120 runs")),
-        "{said}"
+        stderr.contains(&format!("resuming: {done} of 120 runs")),
+        "{stderr}"
     );
-    assert!(said.contains(&format!("{} run", 120 - done)), "{said}");
+    assert!(stderr.contains(&format!("{} run", 120 - done)), "{stderr}");
     assert!(resumed == sandbox.ok(&format!("{LONG} --out whole")));
     assert_same_folders(&sandbox.path("cut"), &sandbox.path("whole"));
 }
@@ -59,7 +60,7 @@ fn a_sweep_that_is_killed_resumes_to_the_unbroken_results() {
 #[test]
 fn ctrl_c_ends_a_sweep_and_says_how_to_resume() {
     let sandbox = Sandbox::new();
-    let child = started(sandbox.write("s.toml", SMALL));
+    let child = start_long_sweep(sandbox.write("s.toml", SMALL));
     let signal = format!("kill -INT {}", child.id());
     assert!(
         std::process::Command::new("sh")
@@ -69,12 +70,12 @@ fn ctrl_c_ends_a_sweep_and_says_how_to_resume() {
             .success()
     );
     let output = child.wait_with_output().unwrap();
-    let said = String::from_utf8(output.stderr).unwrap();
-    assert_eq!(output.status.code(), Some(130), "{said}");
-    let stored = stored_runs(&sandbox.path("cut"));
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(130), "{stderr}");
+    let stored = stored_run_count(&sandbox.path("cut"));
     assert!(
-        said.contains(&format!("{stored} runs stored; give the same command")),
-        "{said}"
+        stderr.contains(&format!("{stored} runs stored; give the same command")),
+        "{stderr}"
     );
 }
 
@@ -87,10 +88,10 @@ fn a_full_disk_stops_a_sweep_which_then_resumes() {
     fs::remove_file(sandbox.path("full/runs/000001.json")).unwrap();
     fs::remove_file(sandbox.path("full/timings.csv")).unwrap();
     std::os::unix::fs::symlink("/dev/full", sandbox.path("full/timings.csv")).unwrap();
-    let (printed, said) = sandbox.exits(1, "run s.toml --out full");
+    let (printed, stderr) = sandbox.exits(1, "run s.toml --out full");
     assert!(
-        printed.is_empty() && said.contains("No space left") && said.contains("to resume"),
-        "{said}"
+        printed.is_empty() && stderr.contains("No space left") && stderr.contains("to resume"),
+        "{stderr}"
     );
     fs::remove_file(sandbox.path("full/timings.csv")).unwrap();
     sandbox.ok("run s.toml --out full");
@@ -98,27 +99,27 @@ fn a_full_disk_stops_a_sweep_which_then_resumes() {
 }
 
 #[test]
-fn a_damaged_run_is_named_and_run_again() {
+fn a_damaged_run_gets_a_notice_and_is_run_again() {
     let sandbox = Sandbox::new();
     let whole = sandbox.write("s.toml", SMALL).ok("run s.toml --out out");
     let third = sandbox.read("out/runs/000003.json");
     sandbox
         .write("out/runs/000003.json", &third[..100])
         .write("out/runs/000004.json", &third);
-    let (again, said) = sandbox.exits(0, "run s.toml --out out");
+    let (again, stderr) = sandbox.exits(0, "run s.toml --out out");
     assert!(
-        said.contains("000003.json is not used: the file is damaged"),
-        "{said}"
+        stderr.contains("000003.json is not used: the file is damaged"),
+        "{stderr}"
     );
     assert!(
-        said.contains("000004.json is not used") && said.contains("6 of 8 runs"),
-        "{said}"
+        stderr.contains("000004.json is not used") && stderr.contains("6 of 8 runs"),
+        "{stderr}"
     );
     assert_eq!(again, whole);
 }
 
 #[test]
-fn the_results_of_another_sweep_are_kept_unless_told_otherwise() {
+fn the_results_of_another_sweep_are_kept_unless_overwrite_is_given() {
     let sandbox = Sandbox::new();
     let run = "run --trace t.csv --capacity 200B --out out";
     sandbox
@@ -159,11 +160,11 @@ fn a_sweep_resumes_when_its_trace_has_moved_or_its_target_has_changed() {
         .write("a/t.csv", ten_requests())
         .write("b/t.csv", ten_requests());
     sandbox.ok("run --trace a/t.csv --capacity 200B --out out");
-    let (_, said) = sandbox.exits(
+    let (_, stderr) = sandbox.exits(
         0,
         "run --trace b/t.csv --capacity 200B --target-hit-ratio 9% --out out",
     );
-    assert!(said.contains("resuming: 4 of 4 runs"), "{said}");
+    assert!(stderr.contains("resuming: 4 of 4 runs"), "{stderr}");
 }
 
 #[test]
@@ -186,19 +187,19 @@ fn the_resolved_scenario_is_the_same_sweep() {
         "#,
     );
     let first = sandbox.ok("run s.toml --out out --format json");
-    let (again, said) = sandbox.exits(0, "run out/resolved.toml --out out --format json");
-    assert!(said.contains("resuming: 48 of 48 runs"), "{said}");
+    let (again, stderr) = sandbox.exits(0, "run out/resolved.toml --out out --format json");
+    assert!(stderr.contains("resuming: 48 of 48 runs"), "{stderr}");
     assert!(again == first);
 }
 
 #[test]
-fn report_redraws_what_run_wrote_without_the_trace() {
+fn report_rewrites_the_outputs_without_the_trace() {
     let sandbox = Sandbox::new();
     let run = "run --trace t.csv --capacity 100B,200B";
     let printed = sandbox.write("t.csv", ten_requests()).ok(run);
-    let (stored, said) = sandbox.exits(0, &format!("{run} --out out"));
+    let (stored, stderr) = sandbox.exits(0, &format!("{run} --out out"));
     assert_eq!(stored, printed);
-    assert!(said.ends_with("report.html\n"), "{said}");
+    assert!(stderr.ends_with("report.html\n"), "{stderr}");
     let before = contents(&sandbox.path("out"));
     fs::remove_file(sandbox.path("t.csv")).unwrap();
     fs::remove_file(sandbox.path("out/report.html")).unwrap();

@@ -3,6 +3,7 @@
 use super::{SMALL, column, runs, ten_requests};
 use crate::support::Sandbox;
 
+/// The JSON of a dry run of `scenario`, which may use the trace `t.csv`.
 fn planned(scenario: &str, flags: &str) -> serde_json::Value {
     let sandbox = Sandbox::new();
     sandbox
@@ -12,7 +13,7 @@ fn planned(scenario: &str, flags: &str) -> serde_json::Value {
 }
 
 #[test]
-fn output_is_the_same_at_any_number_of_jobs_and_in_any_memory() {
+fn output_is_the_same_with_any_number_of_jobs_and_any_memory_budget() {
     let sandbox = Sandbox::new();
     sandbox.write("s.toml", format!("seed = [1, 2]\n{SMALL}"));
     let flags = "--policy lru,random,nb-lru,rf-gds --set learn.max_rows=300 --format json";
@@ -47,14 +48,14 @@ fn a_run_in_a_sweep_equals_the_same_run_alone() {
 }
 
 #[test]
-fn peers_that_stand_alone_learn_from_their_own_requests() {
+fn standalone_peers_learn_from_their_own_requests() {
     let sandbox = Sandbox::new();
     let results = sandbox.write("s.toml", SMALL).json("run s.toml");
-    let [apart, together] = &results["classifiers"].as_array().unwrap()[..] else {
-        panic!("one classifier for each kind of history, whatever the capacity");
+    let [standalone, cooperative] = &results["classifiers"].as_array().unwrap()[..] else {
+        panic!("there should be one classifier for each kind of history, at any capacity");
     };
-    assert_eq!(apart["history_peers"], 4);
-    assert!(together["history_peers"].is_null());
+    assert_eq!(standalone["history_peers"], 4);
+    assert!(cooperative["history_peers"].is_null());
     assert_eq!(
         column(&results, "classifier_ids"),
         "[] [1] [] [2] [] [1] [] [2]"
@@ -72,7 +73,7 @@ fn an_ic_name_runs_once_with_the_directory_and_equals_its_plain_name() {
 }
 
 #[test]
-fn breakdown_adds_just_the_rows_that_are_missing() {
+fn breakdown_adds_only_the_runs_that_are_missing() {
     let plan = planned(
         SMALL,
         "--policy lru,ic-nb-lru --cooperation none --capacity 1MiB --breakdown",
@@ -159,14 +160,15 @@ fn each_group_has_its_own_capacity() {
         "trace = 't.csv'\npolicy = 'lru'\nwarmup = 0\n\
          group = [{ peers = 1, capacity = 100 }, { peers = 1, capacity = 300 }]",
     );
-    // With room for one, a a a d b hits twice; with room for three, b c b a c does too.
+    // Peer 0 has room for one object and hits twice on a a a d b. Peer 1 has room for three and
+    // hits twice on b c b a c.
     let results = sandbox.json("run s.toml");
     assert_eq!(column(&results, "peers"), "2");
     assert_eq!(column(&results, "hits"), "4");
 }
 
 #[test]
-fn several_traces_are_told_apart_by_as_little_of_their_path_as_will_do() {
+fn several_traces_are_named_by_the_shortest_distinct_ends_of_their_paths() {
     let sandbox = Sandbox::new();
     sandbox
         .write("a/t.csv", ten_requests())

@@ -1,11 +1,13 @@
-//! One part of a sweep, for one machine.
+//! The part of a sweep that one process executes.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
+use std::str::FromStr;
 
 use crate::base::names::serde_as_text;
 use crate::{Error, Result};
 
-/// Shard `number` of `count`, from 1. Runs are dealt out in turn, which evens out their cost.
+/// Shard `number` of `count`, counted from 1. Runs are assigned round-robin, which evens out the
+/// cost of the shards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Shard {
     pub(super) number: u32,
@@ -13,13 +15,13 @@ pub(crate) struct Shard {
 }
 
 impl Shard {
-    /// The one of `count` shards that holds the run with this number.
+    /// The shard, out of `count`, that contains the run with this number.
     pub(super) fn of_run(run: usize, count: u32) -> Self {
         let number = ((run - 1) % count as usize) as u32 + 1;
         Self { number, count }
     }
 
-    pub(crate) fn holds(self, run: usize) -> bool {
+    pub(crate) fn contains(self, run: usize) -> bool {
         Self::of_run(run, self.count) == self
     }
 }
@@ -28,14 +30,15 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let read = || {
+        let parse = || {
             let (number, count) = text.split_once('/')?;
-            let (number, count) = (number.trim().parse().ok()?, count.trim().parse().ok()?);
+            let number = number.trim().parse().ok()?;
+            let count = count.trim().parse().ok()?;
             (1..=count)
                 .contains(&number)
                 .then_some(Self { number, count })
         };
-        read().ok_or_else(|| {
+        parse().ok_or_else(|| {
             Error::input(format!("`{text}` is not a shard"))
                 .remedy("write K/N with K from 1 to N, such as 1/4")
         })
