@@ -1,7 +1,7 @@
-//! A policy of your own, run in a ring: `cargo run --release --example lru_k`.
+//! Defines a policy outside the crate and runs it in a ring: `cargo run --release --example lru_k`.
 //!
-//! LRU-K (O'Neil, O'Neil and Weikum 1993) evicts the object whose K-th last request is oldest.
-//! This form forgets an object's requests when it leaves.
+//! LRU-K (O'Neil, O'Neil and Weikum 1993) evicts the object whose K-th most recent request is the
+//! oldest. This version forgets an object's requests when the object is evicted.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -12,8 +12,9 @@ use coopcache::experiment::{Scenario, run};
 struct LruK {
     k: usize,
     clock: u64,
-    /// Each object's last K requests, latest first.
+    /// The clock at each object's last K requests, most recent first.
     requests: SlotTable<VecDeque<u64>>,
+    /// The cached objects, with the next victim first.
     order: BTreeSet<(Option<u64>, u64, Slot)>,
 }
 
@@ -24,7 +25,7 @@ impl LruK {
         (requests.get(self.k - 1).copied(), requests[0], slot)
     }
 
-    fn record(&mut self, slot: Slot) {
+    fn record_request(&mut self, slot: Slot) {
         self.clock += 1;
         self.requests[slot].push_front(self.clock);
         self.requests[slot].truncate(self.k);
@@ -35,16 +36,17 @@ impl LruK {
 impl Policy for LruK {
     fn insert(&mut self, slot: Slot, _: &Access) {
         self.requests[slot].clear();
-        self.record(slot);
+        self.record_request(slot);
     }
 
     fn hit(&mut self, slot: Slot, _: &Access) {
         self.remove(slot);
-        self.record(slot);
+        self.record_request(slot);
     }
 
     fn evict(&mut self, _: &Access) -> Slot {
-        self.order.pop_first().expect("the cache is not empty").2
+        let (.., slot) = self.order.pop_first().expect("the cache is not empty");
+        slot
     }
 
     fn remove(&mut self, slot: Slot) {

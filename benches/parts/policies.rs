@@ -1,4 +1,4 @@
-//! Each policy's time for a request in a full cache of about 10⁴ and 10⁶ objects. A policy that
+//! Times a request under each policy, in a full cache of about 10⁴ and 10⁶ objects. A policy that
 //! scanned its cache would take a hundred times as long in the larger one.
 
 use std::sync::OnceLock;
@@ -8,29 +8,29 @@ use coopcache::cache::{Cache, CacheConfig, Registry, Requests};
 use coopcache::trace::{GeneratorSettings, Trace, generate};
 use divan::Bencher;
 
-/// Requests in a sample, and samples in a benchmark.
-const BATCH: usize = 100_000;
-const BATCHES: u32 = 10;
-/// The mean of the sizes below: 8 KiB × e^(1/2).
+const REQUESTS_PER_SAMPLE: usize = 100_000;
+const SAMPLES: u32 = 10;
+/// The mean size of the generated objects, which is 8 KiB × e^(1/2).
 const MEAN_SIZE: u64 = 13_506;
 
-fn names() -> Vec<String> {
+fn policy_names() -> Vec<String> {
     Registry::default().names().map(str::to_owned).collect()
 }
 
-/// Zipf 0.8 over ten times the objects that fit. Its first requests fill the cache.
+/// Generates a Zipf 0.8 trace over ten times as many objects as fit in the cache. The first
+/// requests fill the cache and are not timed.
 fn workload(entries: usize) -> Trace {
     let settings: GeneratorSettings = toml::from_str(&format!(
         "requests = {}\nobjects = {}\nclients = 0\nlocality = 0\none_timers = 0\n\
          sizes = 'log-normal'\nmedian_size = '8KiB'\nsize_sigma = 1.0",
-        3 * entries + BATCH * BATCHES as usize,
+        3 * entries + REQUESTS_PER_SAMPLE * SAMPLES as usize,
         10 * entries,
     ))
     .unwrap();
     generate(&settings, 1).unwrap().trace
 }
 
-#[divan::bench(consts = [10_000, 1_000_000], args = names(), sample_count = BATCHES, sample_size = 1)]
+#[divan::bench(consts = [10_000, 1_000_000], args = policy_names(), sample_count = SAMPLES, sample_size = 1)]
 fn entries<const ENTRIES: usize>(bencher: Bencher, policy: &str) {
     static TRACES: [OnceLock<Trace>; 2] = [OnceLock::new(), OnceLock::new()];
     let trace = TRACES[usize::from(ENTRIES > 10_000)].get_or_init(|| workload(ENTRIES));
@@ -53,5 +53,7 @@ fn entries<const ENTRIES: usize>(bencher: Bencher, policy: &str) {
         used.0 > config.capacity().0 / 100 * 99,
         "the cache is not full"
     );
-    bencher.counter(BATCH).bench_local(|| serve(BATCH));
+    bencher
+        .counter(REQUESTS_PER_SAMPLE)
+        .bench_local(|| serve(REQUESTS_PER_SAMPLE));
 }

@@ -14,31 +14,7 @@ use crate::base::ids::PeerId;
 use crate::{Bytes, Error, ObjectId, Result};
 
 /// A set of objects with a capacity in bytes, managed by one [`Policy`](super::Policy). An empty
-/// cache allocates very little.
-///
-/// ```
-/// use coopcache::cache::{Cache, CacheConfig, Registry, Requests};
-/// use coopcache::trace::{GeneratorSettings, generate};
-///
-/// let mut settings = GeneratorSettings::default();
-/// settings.requests = 5_000;
-/// let trace = generate(&settings, 1)?.trace;
-/// let requests = Requests::new(&trace);
-///
-/// let policy = Registry::default().policy("gdsf:cost=packets")?;
-/// let mut cache = Cache::new(&policy, CacheConfig::new("4MiB".parse()?));
-/// let mut hits = 0;
-/// for access in (0..trace.len()).map(|position| requests.at(position)) {
-///     if cache.hit(&access) {
-///         hits += 1;
-///     } else {
-///         cache.store(&access, |_victim| {});
-///     }
-/// }
-/// cache.audit()?;
-/// assert!(hits > 0 && cache.used() <= "4MiB".parse()?);
-/// # Ok::<(), coopcache::Error>(())
-/// ```
+/// cache allocates very little. The [module overview](super) has an example.
 pub struct Cache {
     pub(super) entries: EntryTable,
     pub(super) policy: Box<dyn DynPolicy>,

@@ -1,75 +1,92 @@
-//! Objects that are not held but still watched, in a direct-mapped table: one visit to memory
-//! finds, adds or drops a ghost. One that comes to a taken place pushes the other out.
+//! The statistics of objects that are not cached.
+//!
+//! The table is direct-mapped, so one memory access finds, adds or removes a ghost. A new ghost
+//! displaces the one that is in its cell.
 
-use super::learner::Watched;
+use super::reservoir::TrackedObject;
 use crate::ObjectId;
 use crate::base::prefetch::prefetch;
 
-/// The table grows to the first power of two that has so many places, and so many more for each
-/// object held.
-const PLACES: usize = 8_192;
-const PLACES_AN_OBJECT: usize = 2;
-/// Until then it has at least so many places for each ghost.
-const SPARSENESS: usize = 4;
+/// The table stops growing at the first power of two that has at least [`BASE_CELLS`] cells plus
+/// [`CELLS_PER_CACHED_OBJECT`] for each cached object.
+const BASE_CELLS: usize = 8_192;
+const CELLS_PER_CACHED_OBJECT: usize = 2;
+/// Until then, the table keeps at least this many cells for each ghost.
+const MIN_CELLS_PER_GHOST: usize = 4;
 
 #[derive(Debug, Default)]
-pub(super) struct Ghosts {
-    /// An empty place has no requests.
-    places: Vec<Watched>,
-    count: usize,
+pub(super) struct GhostTable {
+    /// The length is zero or a power of two.
+    cells: Vec<TrackedObject>,
+    ghost_count: usize,
 }
 
-impl Ghosts {
+/// An empty cell is marked by a request count of zero.
+#[inline]
+fn is_occupied(cell: &TrackedObject) -> bool {
+    cell.stats.requests > 0
+}
+
+impl GhostTable {
     #[inline]
-    fn place(&self, object: ObjectId) -> usize {
-        object.index() & self.places.len().wrapping_sub(1)
+    fn cell_of(&self, object: ObjectId) -> usize {
+        object.index() & self.cells.len().wrapping_sub(1)
     }
 
-    /// Adds a ghost to a cache of `held` objects, and returns the one that it pushed out.
+    /// Adds a ghost, and returns the ghost that it displaced, if any.
     #[inline]
-    pub(super) fn add(&mut self, ghost: Watched, held: usize) -> Option<Watched> {
-        let length = self.places.len();
-        if length <= SPARSENESS * self.count && length < PLACES + PLACES_AN_OBJECT * held {
+    pub(super) fn insert(
+        &mut self,
+        ghost: TrackedObject,
+        cached_objects: usize,
+    ) -> Option<TrackedObject> {
+        let cells = self.cells.len();
+        if cells <= MIN_CELLS_PER_GHOST * self.ghost_count
+            && cells < BASE_CELLS + CELLS_PER_CACHED_OBJECT * cached_objects
+        {
             self.grow();
         }
-        let place = self.place(ghost.history.object);
-        let old = std::mem::replace(&mut self.places[place], ghost);
-        self.count += usize::from(!old.is_known());
-        old.is_known().then_some(old)
+        let cell = self.cell_of(ghost.stats.object);
+        let old = std::mem::replace(&mut self.cells[cell], ghost);
+        self.ghost_count += usize::from(!is_occupied(&old));
+        is_occupied(&old).then_some(old)
     }
 
-    /// Takes the object out, if it is a ghost.
+    /// Removes and returns the object's ghost, if it has one.
     #[inline]
-    pub(super) fn take(&mut self, object: ObjectId) -> Option<Watched> {
-        let place = self.place(object);
-        let ghost = self.places.get_mut(place)?;
-        (ghost.is_known() && ghost.history.object == object).then(|| {
-            self.count -= 1;
-            let found = *ghost;
-            ghost.history.requests = 0;
-            found
-        })
+    pub(super) fn remove(&mut self, object: ObjectId) -> Option<TrackedObject> {
+        let index = self.cell_of(object);
+        let cell = self.cells.get_mut(index)?;
+        if !is_occupied(cell) || cell.stats.object != object {
+            return None;
+        }
+        let ghost = *cell;
+        cell.stats.requests = 0;
+        self.ghost_count -= 1;
+        Some(ghost)
     }
 
     #[inline]
     pub(super) fn prefetch(&self, object: ObjectId) {
-        if let Some(place) = self.places.get(self.place(object)) {
-            prefetch(place);
+        if let Some(cell) = self.cells.get(self.cell_of(object)) {
+            prefetch(cell);
         }
     }
 
-    pub(super) fn places(&self) -> usize {
-        self.places.len()
+    pub(super) fn cell_count(&self) -> usize {
+        self.cells.len()
     }
 
+    /// Doubles the table. Each ghost stays in its cell or moves to an empty cell in the new half.
     #[cold]
     fn grow(&mut self) {
-        let length = self.places.len();
-        self.places.resize((2 * length).max(4), Watched::default());
-        for from in 0..length {
-            let to = self.place(self.places[from].history.object);
-            if self.places[from].is_known() {
-                self.places.swap(from, to);
+        let old_len = self.cells.len();
+        self.cells
+            .resize((2 * old_len).max(4), TrackedObject::default());
+        for from in 0..old_len {
+            if is_occupied(&self.cells[from]) {
+                let to = self.cell_of(self.cells[from].stats.object);
+                self.cells.swap(from, to);
             }
         }
     }

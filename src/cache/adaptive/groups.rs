@@ -1,76 +1,78 @@
-//! How the new objects of a host, a folder or a client have fared.
+//! Counts how often the new objects of a group are requested again. A group is a host, a folder or
+//! a client.
 
-/// The most groups of one kind. Those that share a place push each other out.
-const MOST: usize = 1_024;
-/// A group's counts are halved when it has had so many objects, so that they follow change.
-const HALVE_AT: u16 = 64;
+/// The maximum number of cells in a table. Groups that share a cell displace each other.
+const MAX_CELLS: usize = 1_024;
+/// A group's counts are halved when it reaches this many objects, so that they follow changes.
+const MAX_OBJECTS: u16 = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Group {
+pub(super) struct GroupStats {
     id: u32,
-    /// Objects that were requested once, and those of them that were requested again.
+    /// The objects that had their first request. This is 0 in an empty cell.
     objects: u16,
-    returns: u16,
-    /// A bit for each client, modulo 64.
-    pub(super) clients: u64,
+    /// How many of those objects had a second request.
+    reused: u16,
+    /// A bit for each client, by the client's number modulo 64.
+    pub(super) client_mask: u64,
 }
 
-impl Group {
-    /// The share of its objects that came back; a quarter where nothing is known.
+impl GroupStats {
+    /// The smoothed share of objects that were requested again. It is ¼ for a new group.
     #[inline]
-    pub(super) fn reuse(&self) -> f32 {
-        (f32::from(self.returns) + 0.5) / (f32::from(self.objects) + 1.0)
+    pub(super) fn reuse_ratio(&self) -> f32 {
+        (f32::from(self.reused) + 0.5) / (f32::from(self.objects) + 1.0)
     }
 }
 
-/// A direct-mapped table that grows with the groups that it has seen.
+/// A direct-mapped table of groups of one kind, which grows as groups are added.
 #[derive(Debug, Default)]
-pub(super) struct Groups {
-    places: Vec<Group>,
-    arrivals: usize,
+pub(super) struct GroupTable {
+    cells: Vec<GroupStats>,
+    groups_added: usize,
 }
 
-impl Groups {
-    /// Counts a new object of group `id`.
+impl GroupTable {
+    /// Counts a new object of group `id`, and returns the group.
     #[inline]
-    pub(super) fn add_object(&mut self, id: u32, client_bit: u64) -> Group {
-        if 2 * self.arrivals >= self.places.len() && self.places.len() < MOST {
+    pub(super) fn add_object(&mut self, id: u32, client_bit: u64) -> GroupStats {
+        if 2 * self.groups_added >= self.cells.len() && self.cells.len() < MAX_CELLS {
             self.grow();
         }
-        let place = id as usize & (self.places.len() - 1);
-        let group = &mut self.places[place];
+        let cell = id as usize & (self.cells.len() - 1);
+        let group = &mut self.cells[cell];
         if group.id != id || group.objects == 0 {
-            self.arrivals += 1;
-            *group = Group {
+            self.groups_added += 1;
+            *group = GroupStats {
                 id,
-                ..Group::default()
+                ..GroupStats::default()
             };
         }
-        if group.objects == HALVE_AT {
+        if group.objects == MAX_OBJECTS {
             group.objects /= 2;
-            group.returns /= 2;
+            group.reused /= 2;
         }
         group.objects += 1;
-        group.clients |= client_bit;
+        group.client_mask |= client_bit;
         *group
     }
 
     /// Counts the second request for an object of group `id`.
     #[inline]
-    pub(super) fn add_return(&mut self, id: u32, client_bit: u64) {
-        let place = id as usize & self.places.len().wrapping_sub(1);
-        if let Some(group) = self.places.get_mut(place).filter(|group| group.id == id) {
-            group.returns = group.objects.min(group.returns + 1);
-            group.clients |= client_bit;
+    pub(super) fn add_reuse(&mut self, id: u32, client_bit: u64) {
+        let cell = id as usize & self.cells.len().wrapping_sub(1);
+        if let Some(group) = self.cells.get_mut(cell).filter(|group| group.id == id) {
+            group.reused = group.objects.min(group.reused + 1);
+            group.client_mask |= client_bit;
         }
     }
 
     #[cold]
     fn grow(&mut self) {
-        let length = (2 * self.places.len()).max(4);
-        let old = std::mem::replace(&mut self.places, vec![Group::default(); length]);
+        let len = (2 * self.cells.len()).max(4);
+        let old = std::mem::replace(&mut self.cells, vec![GroupStats::default(); len]);
         for group in old.into_iter().filter(|group| group.objects > 0) {
-            self.places[group.id as usize & (length - 1)] = group;
+            self.cells[group.id as usize & (len - 1)] = group;
         }
     }
 }

@@ -3,10 +3,9 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Objective;
-use super::features::{Features, History, Stage};
-use super::keeper::Keeper;
-use super::learner::Watched;
+use super::features::{HazardFeatures, ReuseStats, Stratum};
+use super::policy::{Adaptive, Objective};
+use super::reservoir::TrackedObject;
 use crate::cache::access::Access;
 use crate::cache::hand_over::{
     Acquisition, Admission, HandOver, ObjectHistory, ObjectRecord, PRIORITY_STEPS_PER_DOUBLING,
@@ -19,7 +18,7 @@ use crate::{Bytes, ObjectId};
 /// price of the space.
 const COPY_MARGIN: Priority = 4 * PRIORITY_STEPS_PER_DOUBLING;
 
-impl HandOver for Keeper {
+impl HandOver for Adaptive {
     fn priority_unit(&self) -> &'static str {
         match self.objective {
             Objective::Hits => "hits per byte and tick",
@@ -28,29 +27,29 @@ impl HandOver for Keeper {
     }
 
     fn record(&self, slot: Slot) -> ObjectRecord {
-        encode(&self.history(slot))
+        encode(&self.objects[slot].stats)
     }
 
     fn priority(&self, record: &ObjectRecord) -> Priority {
-        decode(record).map_or(0, |stats| self.level(&stats))
+        decode(record).map_or(0, |stats| self.priority_of(&stats))
     }
 
     fn price(&self, size: Bytes) -> Priority {
-        self.shelves.price(size.0)
+        self.buckets.price(size.0)
     }
 
     fn admit_or_release(&mut self, access: &Access, acquisition: Acquisition) -> Admission {
         let received = match acquisition {
             Acquisition::Miss => None,
             Acquisition::HandOver(record) => decode(record),
-            Acquisition::Copy(record) => decode(record).map(|stats| History {
+            Acquisition::Copy(record) => decode(record).map(|stats| ReuseStats {
                 is_copy: true,
                 ..stats
             }),
         };
         let object = match received {
             Some(stats) => self.adopt(stats),
-            None => self.miss(access),
+            None => self.record_miss(access),
         };
         if self.try_admit(object, received.is_none()) {
             Admission::Admitted
@@ -60,21 +59,21 @@ impl HandOver for Keeper {
     }
 
     fn evict_and_release(&mut self, _: &Access) -> (Slot, Option<ObjectRecord>) {
-        let slot = self.victim();
+        let slot = self.choose_victim();
         let object = self.take(slot);
         (slot, self.release(&object))
     }
 
     fn release_too_large(&mut self, access: &Access) -> Option<ObjectRecord> {
-        let object = self.miss(access);
+        let object = self.record_miss(access);
         self.release(&object)
     }
 
     fn wants_copy(&self, record: &ObjectRecord) -> bool {
         // Without readable statistics, the object goes through admission as any miss does.
         decode(record).is_none_or(|stats| {
-            stats.features.stage() == Stage::Many
-                && self.level(&stats) >= self.price(record.size).saturating_add(COPY_MARGIN)
+            stats.features.stratum() == Stratum::Many
+                && self.priority_of(&stats) >= self.price(record.size).saturating_add(COPY_MARGIN)
         })
     }
 
@@ -83,47 +82,60 @@ impl HandOver for Keeper {
     }
 
     fn clock(&self) -> u64 {
-        self.learner.now
+        self.trainer.now
     }
 
     fn advance_clock(&mut self, clock: u64) {
-        self.advance(clock);
+        self.advance_to(clock);
     }
 
     fn keep_history(&mut self, record: &ObjectRecord) {
         if let Some(stats) = self.supersede_ghost(record) {
-            let object = self.learner.watch(stats);
-            self.bury(object);
+            let object = self.trainer.track(stats);
+            self.insert_ghost(object);
         }
     }
 
-    /// The next request has already happened, so there is nothing to learn from waiting for it.
+    /// This opens no observation, because the next request for the object has already happened.
     fn keep_history_during_fetch(&mut self, record: &ObjectRecord) {
         if let Some(stats) = self.supersede_ghost(record) {
-            self.bury(stats.into());
+            self.insert_ghost(TrackedObject::unsampled(stats));
         }
     }
 
     fn take_history(&mut self, object: ObjectId, was_requested: bool) -> Option<ObjectRecord> {
-        let ghost = self.learner.unearth(object)?;
-        self.learner.release(&ghost, was_requested);
-        Some(encode(&ghost.history))
+        let ghost = self.trainer.ghosts.remove(object)?;
+        self.trainer.close_observation(&ghost, was_requested);
+        Some(encode(&ghost.stats))
     }
 }
 
-impl Keeper {
+impl Adaptive {
+    /// Begins to track an object that arrives from another peer, in place of any ghost of it.
+    fn adopt(&mut self, stats: ReuseStats) -> TrackedObject {
+        self.advance_to(stats.last_tick);
+        self.drop_ghost(stats.object);
+        self.trainer.track(stats)
+    }
+
+    fn drop_ghost(&mut self, object: ObjectId) {
+        if let Some(ghost) = self.trainer.ghosts.remove(object) {
+            self.trainer.close_observation(&ghost, false);
+        }
+    }
+
     /// Stops tracking an object that leaves this peer. A copy has no record, because the peer
     /// with the original keeps the statistics.
-    fn release(&mut self, object: &Watched) -> Option<ObjectRecord> {
-        self.learner.release(object, false);
-        (!object.history.is_copy).then(|| encode(&object.history))
+    fn release(&mut self, object: &TrackedObject) -> Option<ObjectRecord> {
+        self.trainer.close_observation(object, false);
+        (!object.stats.is_copy).then(|| encode(&object.stats))
     }
 
     /// Decodes a record, drops the older ghost of its object, and advances the clock to it.
-    fn supersede_ghost(&mut self, record: &ObjectRecord) -> Option<History> {
+    fn supersede_ghost(&mut self, record: &ObjectRecord) -> Option<ReuseStats> {
         let stats = decode(record)?;
-        self.take_history(record.object, false);
-        self.advance(stats.last);
+        self.drop_ghost(record.object);
+        self.advance_to(stats.last_tick);
         Some(stats)
     }
 }
@@ -132,46 +144,46 @@ impl Keeper {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
 struct EncodedStats {
-    last: u64,
-    clients: u64,
+    last_tick: u64,
+    client_mask: u64,
     requests: u32,
-    span: f32,
-    mean_gap: f32,
-    client: u32,
-    features: [u8; Features::ENCODED_BYTES],
+    total_gap: f32,
+    recent_gap: f32,
+    last_client: u32,
+    features: [u8; HazardFeatures::ENCODED_BYTES],
 }
 
-fn encode(stats: &History) -> ObjectRecord {
+fn encode(stats: &ReuseStats) -> ObjectRecord {
     ObjectRecord {
         object: stats.object,
         size: Bytes(stats.size),
         position: stats.position,
         history: ObjectHistory::encode(&EncodedStats {
-            last: stats.last,
-            clients: stats.clients,
+            last_tick: stats.last_tick,
+            client_mask: stats.client_mask,
             requests: stats.requests,
-            span: stats.span,
-            mean_gap: stats.mean_gap,
-            client: stats.client,
+            total_gap: stats.total_gap,
+            recent_gap: stats.recent_gap,
+            last_client: stats.last_client,
             features: stats.features.to_bytes(),
         }),
     }
 }
 
 /// Returns `None` for a record that another policy wrote.
-fn decode(record: &ObjectRecord) -> Option<History> {
+fn decode(record: &ObjectRecord) -> Option<ReuseStats> {
     let encoded: EncodedStats = record.history.decode()?;
-    Some(History {
+    Some(ReuseStats {
         object: record.object,
         size: record.size.0,
         position: record.position,
         is_copy: false,
-        last: encoded.last,
-        clients: encoded.clients,
+        last_tick: encoded.last_tick,
+        client_mask: encoded.client_mask,
         requests: encoded.requests,
-        span: encoded.span,
-        mean_gap: encoded.mean_gap,
-        client: encoded.client,
-        features: Features::from_bytes(encoded.features),
+        total_gap: encoded.total_gap,
+        recent_gap: encoded.recent_gap,
+        last_client: encoded.last_client,
+        features: HazardFeatures::from_bytes(encoded.features),
     })
 }

@@ -1,18 +1,19 @@
-//! The policies that come with the crate: a line each.
+//! The built-in policies, one on each line.
 
-use super::{Builder, Options};
 use crate::Result;
 use crate::cache::adaptive;
+use crate::cache::builder::Builder;
 use crate::cache::classic::{awrp, fifo, hybrid, lfu, lru, mru, random, size};
 use crate::cache::greedy::{gds, gdsf, lfu_da};
 use crate::cache::modern::{arc, lhd, s3_fifo, sieve, w_tinylfu};
 use crate::cache::offline::belady;
+use crate::cache::options::Options;
 
-type Configure = fn(&mut Options) -> Result<Builder>;
+type ConfigurePtr = fn(&mut Options) -> Result<Builder>;
 
-/// Name, configuration and summary, in the order in which they are listed.
+/// Each policy's name, `configure` function and summary, in the order of `coopcache list`.
 #[rustfmt::skip]
-pub(super) const POLICIES: &[(&str, Configure, &str)] = &[
+pub(super) const BUILT_IN_POLICIES: &[(&str, ConfigurePtr, &str)] = &[
     ("lru", lru::configure, "least recently used"),
     ("fifo", fifo::configure, "first in, first out"),
     ("lfu", lfu::configure, "least frequently used since it was stored"),

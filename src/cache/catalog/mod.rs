@@ -1,11 +1,11 @@
-//! From the text that names a policy to something that builds it.
+//! Turns the name of a policy into a specification from which caches are built.
+//!
+//! The [`Registry`] (`registry.rs`) parses a name and runs the policy's `configure` function. The
+//! result is a [`PolicySpec`] (`spec.rs`). A new built-in policy gets a line in `builtin.rs`.
 
 mod builtin;
-mod options;
 mod registry;
 mod spec;
 
-pub use options::Options;
-pub(crate) use options::Parameter;
 pub use registry::Registry;
-pub use spec::{Builder, PolicySpec};
+pub use spec::PolicySpec;

@@ -4,55 +4,55 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::options::Parameter;
-use super::spec::{COOPERATIVE, Name};
-use super::{Builder, Options, PolicySpec, builtin};
+use super::builtin::BUILT_IN_POLICIES;
+use super::spec::{COOPERATIVE_PREFIX, PolicyName, PolicySpec};
 use crate::base::names::{nearest, normalize, unknown};
-use crate::cache::learned::Rule;
+use crate::cache::builder::Builder;
+use crate::cache::options::{Options, Parameter};
+use crate::cache::rule::ClassifierRule;
 use crate::{Error, Result};
 
-/// Each classifier's name or alias, with its canonical name.
-type Classifiers<'a> = &'a [(&'a str, &'static str)];
+/// Each name or alias of a classifier, paired with the classifier's canonical name.
+type ClassifierNames<'a> = &'a [(&'a str, &'static str)];
 
-type Configure = dyn Fn(&mut Options) -> Result<Builder> + Send + Sync;
+type ConfigureFn = dyn Fn(&mut Options) -> Result<Builder> + Send + Sync;
 
 #[derive(Clone)]
-struct Entry {
+struct RegisteredPolicy {
     name: String,
     summary: String,
-    configure: Arc<Configure>,
+    configure: Arc<ConfigureFn>,
 }
 
 /// A policy as `coopcache list` shows it.
 #[derive(Clone, Debug)]
-pub(crate) struct Listing {
+pub(crate) struct PolicyInfo {
     pub(crate) name: String,
     pub(crate) summary: String,
-    /// Its own parameters; [`Registry::common_parameters`] has the rest.
+    /// The policy's own parameters. [`Registry::common_parameters`] lists the others.
     pub(crate) parameters: Vec<Parameter>,
-    /// What `rule` can be after a classifier's name.
+    /// The values that `rule` can take when the name has a classifier.
     pub(crate) rules: Vec<&'static str>,
     pub(crate) offline: bool,
 }
 
-/// The policies that scenarios can name. The default holds all that come with the crate.
+/// The policies that a scenario can name. The default registry holds the built-in policies.
 #[derive(Clone)]
 pub struct Registry {
-    entries: Vec<Entry>,
+    policies: Vec<RegisteredPolicy>,
 }
 
 impl Default for Registry {
     fn default() -> Self {
-        let entries = builtin::POLICIES
+        let policies = BUILT_IN_POLICIES
             .iter()
-            .map(|&(name, configure, summary)| Entry {
+            .map(|&(name, configure, summary)| RegisteredPolicy {
                 name: name.into(),
                 summary: summary.into(),
                 configure: Arc::new(configure),
-            });
-        Self {
-            entries: entries.collect(),
-        }
+            })
+            .collect();
+        Self { policies }
     }
 }
 
@@ -63,7 +63,7 @@ impl fmt::Debug for Registry {
 }
 
 impl Registry {
-    /// Adds a policy. `configure` reads its parameters and says how to build it.
+    /// Adds a policy. `configure` reads the policy's parameters and returns its [`Builder`].
     ///
     /// # Errors
     /// If the name is taken, begins with `ic-`, or is not made of lower-case letters, digits
@@ -75,15 +75,15 @@ impl Registry {
         configure: impl Fn(&mut Options) -> Result<Builder> + Send + Sync + 'static,
     ) -> Result<()> {
         let allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '-';
-        if name.is_empty() || !name.chars().all(allowed) || name.starts_with(COOPERATIVE) {
+        if name.is_empty() || !name.chars().all(allowed) || name.starts_with(COOPERATIVE_PREFIX) {
             return Err(Error::input(format!("`{name}` cannot name a policy"))
                 .remedy("use lower-case letters, digits and `-`, and do not begin with `ic-`"));
         }
-        if self.entry(name).is_some() {
+        if self.find(name).is_some() {
             return Err(Error::input(format!("there is a policy `{name}` already"))
                 .remedy("choose another name"));
         }
-        self.entries.push(Entry {
+        self.policies.push(RegisteredPolicy {
             name: name.into(),
             summary: summary.into(),
             configure: Arc::new(configure),
@@ -91,107 +91,81 @@ impl Registry {
         Ok(())
     }
 
-    /// The policy that `text` names, such as `gds:cost=packets`, for a cache without a classifier.
+    /// Resolves a name without a classifier, such as `gds:cost=packets`.
     pub fn policy(&self, text: &str) -> Result<PolicySpec> {
         self.resolve(text, &[])
     }
 
-    /// The policy that `text` names, such as `ic-j48-gds:cost=packets`.
-    pub(crate) fn resolve(&self, text: &str, classifiers: Classifiers) -> Result<PolicySpec> {
+    /// Resolves a name that may contain one of `classifiers`, such as `ic-j48-gds:cost=packets`.
+    pub(crate) fn resolve(&self, text: &str, classifiers: ClassifierNames) -> Result<PolicySpec> {
         let mut parts = text.split(':');
-        let given = parts.next().unwrap_or_default();
-        let (name, entry) = self
-            .split(given, classifiers)
-            .map_err(|e| e.key("policy"))?;
-        let configure = || {
-            let mut options = Options::new(parts, name.classifier)?;
-            let builder = (entry.configure)(&mut options)?;
-            let gate = options.gate()?;
-            options.all_read()?;
-            Ok(PolicySpec::new(
-                name,
-                &options.parameters,
-                options.traits,
-                builder,
-                gate,
-            ))
-        };
-        configure().map_err(|error: Error| {
-            Error::input(format!("in `{}`: {error}", text.trim())).key("policy")
-        })
+        let (name, policy) = self
+            .parse_name(parts.next().unwrap_or_default(), classifiers)
+            .map_err(|error| error.key("policy"))?;
+        policy
+            .to_spec(name, parts)
+            .map_err(|error| Error::input(format!("in `{}`: {error}", text.trim())).key("policy"))
     }
 
-    /// The names of the policies, without their learned forms.
+    /// The names of the policies, without their forms that have a classifier.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.entries.iter().map(|entry| entry.name.as_str())
+        self.policies.iter().map(|policy| policy.name.as_str())
     }
 
-    pub(crate) fn list(&self) -> Vec<Listing> {
-        let listing = |entry: &Entry| {
-            let options = entry.declarations();
-            // A policy that reads the verdicts itself has named no rule, and takes none.
-            let admits = options.rules.as_ref().is_none_or(|own| !own.is_empty());
-            let admit = admits.then_some(&Rule::Admit);
-            let own = options.rules.iter().flatten().chain(admit);
-            Listing {
-                name: entry.name.clone(),
-                summary: entry.summary.clone(),
-                rules: own.map(|rule| rule.name()).collect(),
-                offline: options.traits.offline,
-                parameters: options
-                    .parameters
-                    .into_iter()
-                    .filter(|it| !it.of_rule)
-                    .collect(),
-            }
-        };
-        self.entries.iter().map(listing).collect()
+    pub(crate) fn list(&self) -> Vec<PolicyInfo> {
+        self.policies.iter().map(RegisteredPolicy::info).collect()
     }
 
-    /// The parameters of the classifier's rules and of admission, which policies have in common.
+    /// The parameters that policies have in common: those of admission and of the classifier rules.
     pub(crate) fn common_parameters(&self) -> Vec<Parameter> {
-        let mut options = self.entries[0].declarations();
-        options.gate().expect("the defaults are valid");
+        // The first policy is LRU, which has all of these parameters and none of its own.
+        let mut options = self.policies[0].default_options();
+        options
+            .read_admission_rules()
+            .expect("the defaults are valid");
         options.parameters
     }
 
-    fn entry(&self, name: &str) -> Option<&Entry> {
-        self.entries.iter().find(|entry| entry.name == name)
+    fn find(&self, name: &str) -> Option<&RegisteredPolicy> {
+        self.policies.iter().find(|policy| policy.name == name)
     }
 
-    fn split(&self, given: &str, classifiers: Classifiers) -> Result<(Name<'_>, &Entry)> {
-        let whole = normalize(given);
-        let rest = whole.strip_prefix(COOPERATIVE).unwrap_or(&whole);
-        let cooperative = rest.len() < whole.len();
-        let learned = classifiers.iter().find_map(|(alias, canonical)| {
+    /// Parses the part of a name that comes before the parameters.
+    fn parse_name(
+        &self,
+        given: &str,
+        classifiers: ClassifierNames,
+    ) -> Result<(PolicyName<'_>, &RegisteredPolicy)> {
+        let normalized = normalize(given);
+        let (is_cooperative, rest) = match normalized.strip_prefix(COOPERATIVE_PREFIX) {
+            Some(rest) => (true, rest),
+            None => (false, normalized.as_str()),
+        };
+        let without_classifier = self.find(rest).map(|policy| (None, policy));
+        let with_classifier = classifiers.iter().find_map(|(alias, canonical)| {
             let base = rest.strip_prefix(&normalize(alias))?.strip_prefix('-')?;
-            Some((Some(*canonical), self.entry(base)?))
+            Some((Some(*canonical), self.find(base)?))
         });
-        match self.entry(rest).map(|entry| (None, entry)).or(learned) {
-            Some((None, _)) if cooperative => Err(Error::input(format!(
-                "`{whole}` names no classifier"
-            ))
-            .remedy(format!(
-                "write `ic-nb-{rest}`, or run `{rest}` with the cooperation `directory`"
-            ))),
-            Some((classifier, entry)) => {
-                let base = &entry.name;
-                Ok((
-                    Name {
-                        cooperative,
-                        classifier,
-                        base,
-                    },
-                    entry,
-                ))
-            }
-            None => Err(self.unknown(given, classifiers)),
+        let Some((classifier, policy)) = without_classifier.or(with_classifier) else {
+            return Err(self.unknown_policy_error(given, classifiers));
+        };
+        if is_cooperative && classifier.is_none() {
+            let remedy =
+                format!("write `ic-nb-{rest}`, or run `{rest}` with the cooperation `directory`");
+            return Err(Error::input(format!("`{normalized}` names no classifier")).remedy(remedy));
         }
+        let name = PolicyName {
+            is_cooperative,
+            classifier,
+            base: &policy.name,
+        };
+        Ok((name, policy))
     }
 
-    fn unknown(&self, given: &str, classifiers: Classifiers) -> Error {
+    /// Suggests the nearest of all names, including those with a classifier.
+    fn unknown_policy_error(&self, given: &str, classifiers: ClassifierNames) -> Error {
         let mut names: Vec<String> = self.names().map(str::to_owned).collect();
-        for prefix in ["", COOPERATIVE] {
+        for prefix in ["", COOPERATIVE_PREFIX] {
             for (classifier, _) in classifiers {
                 names.extend(
                     self.names()
@@ -209,13 +183,46 @@ impl Registry {
     }
 }
 
-impl Entry {
-    /// What the policy declares when it has a classifier and is given no parameters.
-    fn declarations(&self) -> Options {
+impl RegisteredPolicy {
+    /// Configures the policy with the user's `key=value` pairs.
+    fn to_spec<'a>(
+        &self,
+        name: PolicyName,
+        pairs: impl Iterator<Item = &'a str>,
+    ) -> Result<PolicySpec> {
+        let mut options = Options::parse(pairs, name.classifier)?;
+        let builder = (self.configure)(&mut options)?;
+        let admission_rules = options.read_admission_rules()?;
+        options.check_all_read()?;
+        Ok(PolicySpec::new(name, options, builder, admission_rules))
+    }
+
+    /// Returns what the policy declares when it has a classifier and is given no parameters.
+    fn default_options(&self) -> Options {
         let mut options =
-            Options::new(std::iter::empty(), Some("nb")).expect("no parameters are valid ones");
-        // A policy that refuses its defaults is still listed, with what it has declared by then.
+            Options::parse(std::iter::empty(), Some("nb")).expect("an empty list is valid");
+        // A policy that refuses its defaults is still listed, with what it declared until then.
         _ = (self.configure)(&mut options);
         options
+    }
+
+    fn info(&self) -> PolicyInfo {
+        let mut options = self.default_options();
+        options
+            .parameters
+            .retain(|parameter| !parameter.belongs_to_rule);
+        let rules = match options.rules {
+            None => vec![ClassifierRule::Admit],
+            // The policy reads the classifier's scores itself, and takes no `rule` parameter.
+            Some(rules) if rules.is_empty() => rules,
+            Some(rules) => [rules, vec![ClassifierRule::Admit]].concat(),
+        };
+        PolicyInfo {
+            name: self.name.clone(),
+            summary: self.summary.clone(),
+            parameters: options.parameters,
+            rules: rules.into_iter().map(ClassifierRule::name).collect(),
+            offline: options.properties.is_offline,
+        }
     }
 }

@@ -1,94 +1,77 @@
-//! A policy with its parameters settled.
+//! A policy whose name and parameters have been resolved.
 
-use std::fmt;
 use std::sync::Arc;
 
-use super::options::{Parameter, Traits};
 use crate::cache::admission::AdmissionRules;
-use crate::cache::hooks::{DynPolicy, PolicyHooks, WithoutHooks};
-use crate::cache::{CacheConfig, Policy};
+use crate::cache::builder::Builder;
+use crate::cache::config::CacheConfig;
+use crate::cache::hooks::DynPolicy;
+use crate::cache::options::{Options, PolicyProperties};
 use crate::trace::Trace;
 use crate::{Error, Result};
 
-type Build = dyn Fn(&CacheConfig) -> Box<dyn DynPolicy> + Send + Sync;
+/// The prefix of a name that always runs with the directory. It stands for Ibrahim et al.'s
+/// "intelligent cooperative".
+pub(super) const COOPERATIVE_PREFIX: &str = "ic-";
 
-/// Makes a fresh policy for each cache of a run.
-pub struct Builder(Box<Build>);
-
-impl Builder {
-    /// `build` is called once a peer, and again when a peer restarts. A ring may have 100,000
-    /// peers, so it should allocate little.
-    pub fn new<P: Policy + 'static>(
-        build: impl Fn(&CacheConfig) -> P + Send + Sync + 'static,
-    ) -> Self {
-        Self::with_hooks(move |config| WithoutHooks(build(config)))
-    }
-
-    /// As [`new`](Self::new), for a built-in policy that has prefetch hints or hands objects over.
-    pub(in crate::cache) fn with_hooks<P: PolicyHooks + 'static>(
-        build: impl Fn(&CacheConfig) -> P + Send + Sync + 'static,
-    ) -> Self {
-        Self(Box::new(move |config| Box::new(build(config))))
-    }
-}
-
-impl fmt::Debug for Builder {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Builder").finish_non_exhaustive()
-    }
-}
-
-/// The parts of a policy's name.
+/// The parts of a policy's name before its parameters.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Name<'a> {
-    pub(super) cooperative: bool,
+pub(super) struct PolicyName<'a> {
+    pub(super) is_cooperative: bool,
     pub(super) classifier: Option<&'static str>,
     pub(super) base: &'a str,
 }
 
-#[derive(Debug)]
-struct Settled {
-    label: String,
-    base_label: String,
-    cooperative: bool,
-    classifier: Option<&'static str>,
-    traits: Traits,
-    builder: Builder,
-    gate: AdmissionRules,
-}
-
-/// A policy with its parameters, as [`Registry::policy`](super::Registry::policy) gives it.
+/// A policy with its parameters, as returned by [`Registry::policy`](super::Registry::policy).
 /// It is cheap to clone.
 #[derive(Clone, Debug)]
-pub struct PolicySpec(Arc<Settled>);
+pub struct PolicySpec(Arc<ResolvedPolicy>);
 
-/// What marks a cooperative name: Ibrahim et al.'s "intelligent cooperative".
-pub(super) const COOPERATIVE: &str = "ic-";
+#[derive(Debug)]
+struct ResolvedPolicy {
+    label: String,
+    base_label: String,
+    is_cooperative: bool,
+    classifier: Option<&'static str>,
+    properties: PolicyProperties,
+    builder: Builder,
+    admission_rules: AdmissionRules,
+}
 
 impl PolicySpec {
     pub(super) fn new(
-        name: Name,
-        parameters: &[Parameter],
-        traits: Traits,
+        name: PolicyName,
+        options: Options,
         builder: Builder,
-        gate: AdmissionRules,
+        admission_rules: AdmissionRules,
     ) -> Self {
-        let suffix = |with_rule: bool| -> String {
-            let shown = parameters.iter().filter(|it| with_rule || !it.of_rule);
-            shown
-                .filter_map(|it| Some(format!(":{}={}", it.name, it.given.as_ref()?)))
-                .collect()
+        let prefix = if name.is_cooperative {
+            COOPERATIVE_PREFIX
+        } else {
+            ""
         };
-        let cooperative = if name.cooperative { COOPERATIVE } else { "" };
-        let classifier = name.classifier.map_or(String::new(), |it| format!("{it}-"));
-        Self(Arc::new(Settled {
-            label: format!("{cooperative}{classifier}{}{}", name.base, suffix(true)),
-            base_label: format!("{}{}", traits.base.unwrap_or(name.base), suffix(false)),
-            cooperative: name.cooperative,
+        let mut label = match name.classifier {
+            Some(classifier) => format!("{prefix}{classifier}-{}", name.base),
+            None => format!("{prefix}{}", name.base),
+        };
+        let mut base_label = options.properties.base_name.unwrap_or(name.base).to_owned();
+        for parameter in &options.parameters {
+            if let Some(value) = &parameter.given {
+                let suffix = format!(":{}={value}", parameter.name);
+                label += &suffix;
+                if !parameter.belongs_to_rule {
+                    base_label += &suffix;
+                }
+            }
+        }
+        Self(Arc::new(ResolvedPolicy {
+            label,
+            base_label,
+            is_cooperative: name.is_cooperative,
             classifier: name.classifier,
-            traits,
+            properties: options.properties,
             builder,
-            gate,
+            admission_rules,
         }))
     }
 
@@ -99,10 +82,14 @@ impl PolicySpec {
 
     /// The label without `ic-`.
     pub(crate) fn standalone_label(&self) -> &str {
-        &self.0.label[usize::from(self.0.cooperative) * COOPERATIVE.len()..]
+        if self.0.is_cooperative {
+            &self.0.label[COOPERATIVE_PREFIX.len()..]
+        } else {
+            &self.0.label
+        }
     }
 
-    /// The label without `ic-`, the classifier and the parameters of its rule.
+    /// The label without `ic-`, the classifier and the parameters of the classifier's rule.
     pub(crate) fn base_label(&self) -> &str {
         &self.0.base_label
     }
@@ -111,45 +98,47 @@ impl PolicySpec {
         self.0.classifier
     }
 
-    /// Whether it is an `ic-` name, which always runs with a directory.
+    /// Whether the name begins with `ic-`, so that the policy always runs with the directory.
+    // RENAME-LATER: is_cooperative
     pub(crate) fn cooperative(&self) -> bool {
-        self.0.cooperative
+        self.0.is_cooperative
+    }
+
+    /// Whether the policy reads the future, either itself or through the `oracle` classifier.
+    // RENAME-LATER: is_offline
+    pub(crate) fn offline(&self) -> bool {
+        self.0.properties.is_offline || self.0.classifier == Some("oracle")
     }
 
     /// Whether the policy can hand objects to other peers.
     pub(crate) fn hands_over(&self) -> bool {
-        self.0.traits.hands_over
+        self.0.properties.hands_over
     }
 
     /// Estimates the bytes that the policy takes beyond a few words for each cached object, when
     /// `caches` caches hold `entries` objects in all and the trace has `requests` requests.
     pub(crate) fn extra_memory(&self, caches: u64, entries: u64, requests: u64) -> u64 {
-        let estimate = self.0.traits.extra_memory;
+        let estimate = self.0.properties.extra_memory;
         let tables = estimate.map_or(0, |estimate| estimate(caches, entries, requests));
         let lookahead = if self.offline() { 16 * requests } else { 0 };
         tables + lookahead
     }
 
-    /// Whether it reads the future, by itself or through the `oracle` classifier.
-    pub(crate) fn offline(&self) -> bool {
-        self.0.traits.offline || self.0.classifier == Some("oracle")
-    }
-
-    /// Refuses a trace that the policy cannot run on, and gives notices for one that serves in
-    /// part.
+    /// Fails if the policy cannot run on `trace`. Otherwise returns a notice for each kind of data
+    /// that the policy would use and the trace lacks.
     pub(crate) fn check(&self, trace: &Trace) -> Result<Vec<String>> {
-        let (label, traits) = (self.label(), &self.0.traits);
+        let (label, properties) = (self.label(), &self.0.properties);
         let mut notices = Vec::new();
         let times = trace.retrievals().unwrap_or_default();
         let has_times = || times.iter().any(|seconds| *seconds > 0.0);
-        if traits.retrieval_times {
-            let known = times.iter().filter(|seconds| !seconds.is_nan()).count();
+        if properties.needs_retrieval_times {
             if !has_times() {
                 let cause = format!("`{label}` needs retrieval times, and the trace has none");
                 return Err(Error::input(cause).key("policy").remedy(
                     "use a log that records them, such as Squid's, or leave this policy out",
                 ));
             }
+            let known = times.iter().filter(|seconds| !seconds.is_nan()).count();
             if known < trace.len() {
                 notices.push(format!(
                     "{} of {} requests have no retrieval time; `{label}` estimates theirs from \
@@ -159,24 +148,26 @@ impl PolicySpec {
                 ));
             }
         }
-        if traits.servers && !has_times() {
-            notices.push(format!(
-                "the trace has no retrieval times, so `{label}` takes all servers to be equally \
-                 fast and ranks by requests and size alone"
-            ));
-        } else if traits.servers && trace.hosts().is_none() {
-            notices.push(format!(
-                "the trace names no servers, so `{label}` takes all objects to be from one"
-            ));
+        if properties.estimates_server_speed {
+            if !has_times() {
+                notices.push(format!(
+                    "the trace has no retrieval times, so `{label}` takes all servers to be \
+                     equally fast and ranks by requests and size alone"
+                ));
+            } else if trace.hosts().is_none() {
+                notices.push(format!(
+                    "the trace names no servers, so `{label}` takes all objects to be from one"
+                ));
+            }
         }
         Ok(notices)
     }
 
     pub(in crate::cache) fn build(&self, config: &CacheConfig) -> Box<dyn DynPolicy> {
-        (self.0.builder.0)(config)
+        self.0.builder.build(config)
     }
 
     pub(in crate::cache) fn admission_rules(&self) -> AdmissionRules {
-        self.0.gate
+        self.0.admission_rules
     }
 }

@@ -1,31 +1,36 @@
-//! FIFO: the object that was stored first leaves, whatever its hits.
+//! FIFO evicts the object that was stored first, regardless of its hits.
 
 use crate::Result;
+use crate::cache::access::Access;
+use crate::cache::builder::Builder;
 use crate::cache::hooks::{NextVictims, PolicyHooks};
-use crate::cache::learned::{ClassRule, Rule};
-use crate::cache::order::{NOT_EMPTY, Order, Rank, Shortlist};
-use crate::cache::structures::Log;
-use crate::cache::{Access, Builder, Options, Policy, Slot};
+use crate::cache::learned::ClassFirstOptions;
+use crate::cache::options::Options;
+use crate::cache::order::{PeekVictim, Rank, ThresholdQueue};
+use crate::cache::policy::{NOT_EMPTY, Policy};
+use crate::cache::rule::ClassifierRule;
+use crate::cache::slot::Slot;
+use crate::cache::structures::SlotQueue;
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
-    Ok(match options.rule(&[Rule::ClassFirst])? {
+    Ok(match options.read_rule(&[ClassifierRule::ClassFirst])? {
         None => Builder::with_hooks(|_| Fifo::<false>::default()),
-        Some(_) => ClassRule::read(options)?.over::<Shortlist, _>(|_| Arrival),
+        Some(_) => ClassFirstOptions::read(options)?.builder::<ThresholdQueue, _>(|| InsertionTime),
     })
 }
 
-/// With `RENEWS`, a hit sends its object to the back of the queue, which makes it LRU.
+/// With `REQUEUE_ON_HIT`, a hit moves its object to the back of the queue, which gives LRU.
 #[derive(Default)]
-pub(super) struct Fifo<const RENEWS: bool>(Log);
+pub(super) struct Fifo<const REQUEUE_ON_HIT: bool>(SlotQueue);
 
-impl<const RENEWS: bool> Policy for Fifo<RENEWS> {
+impl<const REQUEUE_ON_HIT: bool> Policy for Fifo<REQUEUE_ON_HIT> {
     #[inline]
     fn insert(&mut self, slot: Slot, _: &Access) {
         self.0.push(slot);
     }
 
     fn hit(&mut self, slot: Slot, _: &Access) {
-        if RENEWS {
+        if REQUEUE_ON_HIT {
             self.0.remove(slot);
             self.0.push(slot);
         }
@@ -45,36 +50,36 @@ impl<const RENEWS: bool> Policy for Fifo<RENEWS> {
     }
 }
 
-impl<const RENEWS: bool> PolicyHooks for Fifo<RENEWS> {
+impl<const REQUEUE_ON_HIT: bool> PolicyHooks for Fifo<REQUEUE_ON_HIT> {
     #[inline]
     fn prefetch_later_victim(&mut self) -> Option<Slot> {
         self.0.prefetch_later_victim()
     }
 
     fn prefetch_slot(&self, slot: Slot) {
-        self.0.prefetch(slot);
+        self.0.prefetch_slot(slot);
     }
 
     fn prefetch_next_victims(&self) -> NextVictims {
-        self.0.prefetch_next_victims()
+        self.0.next_victims()
     }
 }
 
-impl<const RENEWS: bool> Order for Fifo<RENEWS> {
-    fn lowest(&mut self) -> Slot {
+impl<const REQUEUE_ON_HIT: bool> PeekVictim for Fifo<REQUEUE_ON_HIT> {
+    fn peek_victim(&mut self) -> Slot {
         self.0.oldest().expect(NOT_EMPTY)
     }
 }
 
-/// FIFO as a rank: the time at which the object was stored.
-struct Arrival;
+/// The rank for the class-first form of FIFO: the time at which the object was stored.
+struct InsertionTime;
 
-impl Rank for Arrival {
-    fn inserted(&mut self, _: Slot, access: &Access) -> u64 {
+impl Rank for InsertionTime {
+    fn on_insert(&mut self, _: Slot, access: &Access) -> u64 {
         access.time().0
     }
 
-    fn hit(&mut self, _: Slot, _: &Access) -> Option<u64> {
+    fn on_hit(&mut self, _: Slot, _: &Access) -> Option<u64> {
         None
     }
 }

@@ -1,26 +1,32 @@
-//! Hybrid (Wooster and Abrams 1997): the object of lowest
-//! (connect + W_b / bandwidth) × requests ^ W_n / size leaves, by the present estimates for its
-//! server. The form and the constants are the usual ones, and were not checked against the paper.
+//! Hybrid (Wooster and Abrams 1997) evicts the object with the lowest value of
+//! (connect + W_b / bandwidth) × requests ^ W_n / size, using the current estimates of the connect
+//! time and bandwidth of the object's server. The formula and the constants are the ones usually
+//! quoted. They were not checked against the paper.
 //!
-//! A log has only the whole retrieval time. So the fetch of a small object is a sample of the
-//! connect time, and that of any other, less the connect time, a sample of the time per byte.
+//! A log has only the total retrieval time. So the fetch of a small object is taken as a sample of
+//! the connect time. Any other fetch, minus the connect time, is a sample of the time per byte.
 //!
-//! With a classifier it is Kumar and Reddy's C4.5-Hybrid, which ranks by the
-//! [`discounted`] size. Their Fig. 4 discounts the latency too; by the same factor
-//! that would cancel, and the classifier would change nothing, so only the size is discounted.
+//! With a classifier this is Kumar and Reddy's C4.5-Hybrid, which ranks by the
+//! [`discounted_size`]. Their Fig. 4 also discounts the latency. With the same factor, the two
+//! discounts would cancel and the classifier would change nothing, so we discount only the size.
 
 use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-use crate::cache::learned::{Rule, beside, discounted};
-use crate::cache::order::{Key, NOT_EMPTY, Order};
-use crate::cache::{Access, Builder, Options, Policy, Slot, SlotTable};
+use crate::cache::access::Access;
+use crate::cache::builder::Builder;
+use crate::cache::learned::{discounted_size, shadowed_builder};
+use crate::cache::options::Options;
+use crate::cache::order::{PeekVictim, RankKey};
+use crate::cache::policy::{NOT_EMPTY, Policy};
+use crate::cache::rule::ClassifierRule;
+use crate::cache::slot::{Slot, SlotTable};
 use crate::{Bytes, HostId, Result, Share};
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
-    options.uses_servers();
-    let plain = Parameters {
+    options.properties.estimates_server_speed = true;
+    let plain = HybridParameters {
         wb: options.get("wb", Bytes(8 << 10), "the weight of the bandwidth")?,
         wn: options.within("wn", 0.9, 0.0..=10.0, "the exponent of the request count")?,
         connect_size: options.get(
@@ -33,48 +39,56 @@ pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
             Share::per_mille(125),
             "the weight of a new sample in a server's estimates",
         )?,
-        discount: false,
+        discounts_size: false,
     };
-    let learned = Parameters {
-        discount: true,
+    let learned = HybridParameters {
+        discounts_size: true,
         ..plain
     };
-    Ok(match options.rule(&[Rule::Discount])? {
+    Ok(match options.read_rule(&[ClassifierRule::Discount])? {
         None => Builder::new(move |_| Hybrid::new(plain)),
-        Some(_) => beside(move || Hybrid::new(learned), move || Hybrid::new(plain)),
+        Some(_) => shadowed_builder(move || Hybrid::new(learned), move || Hybrid::new(plain)),
     })
 }
 
 #[derive(Clone, Copy)]
-struct Parameters {
+struct HybridParameters {
+    /// W_b, the weight of the bandwidth.
     wb: Bytes,
+    /// W_n, the exponent of the request count.
     wn: f64,
     connect_size: Bytes,
     smoothing: Share,
-    discount: bool,
+    discounts_size: bool,
 }
 
-/// Smoothed samples, in seconds.
+/// Exponential moving averages of the connect time and the time per byte, in seconds.
 #[derive(Clone, Copy, Default)]
-struct Estimates {
+struct SpeedEstimates {
     connect: Option<f64>,
     per_byte: Option<f64>,
 }
 
-impl Estimates {
-    /// `others` stands in for what is not known.
-    fn or(self, others: Self) -> (f64, f64) {
+impl SpeedEstimates {
+    /// Returns both estimates, taking any that is missing from `fallback`.
+    fn or(self, fallback: Self) -> (f64, f64) {
         (
-            self.connect.or(others.connect).unwrap_or(0.0),
-            self.per_byte.or(others.per_byte).unwrap_or(0.0),
+            self.connect.or(fallback.connect).unwrap_or(0.0),
+            self.per_byte.or(fallback.per_byte).unwrap_or(0.0),
         )
     }
 
-    fn sample(&mut self, seconds: f64, size: Bytes, others: Self, parameters: &Parameters) {
+    fn add_sample(
+        &mut self,
+        seconds: f64,
+        size: Bytes,
+        fallback: Self,
+        parameters: &HybridParameters,
+    ) {
         let (estimate, sample) = if size <= parameters.connect_size {
             (&mut self.connect, seconds)
         } else {
-            let transfer = (seconds - self.or(others).0).max(0.0);
+            let transfer = (seconds - self.or(fallback).0).max(0.0);
             (&mut self.per_byte, transfer / size.0 as f64)
         };
         let old = estimate.unwrap_or(sample);
@@ -83,93 +97,98 @@ impl Estimates {
 }
 
 #[derive(Default)]
-struct Server {
-    estimates: Estimates,
-    /// connect + W_b / bandwidth, as of the last fetch from it.
+struct ServerState {
+    estimates: SpeedEstimates,
+    /// The value of connect + W_b / bandwidth after the last fetch from this server.
     delay: f64,
-    /// What it has in [`Hybrid::leaders`].
-    leader: Option<Key>,
+    /// The server's key in [`Hybrid::lowest_by_server`].
+    lowest: Option<RankKey>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Entry {
-    /// Ranked by requests ^ W_n / size.
-    key: Key,
+struct HybridEntry {
+    /// The rank in this key is requests ^ W_n / size.
+    key: RankKey,
     host: HostId,
     requests: u32,
 }
 
-/// A server's objects share its delay, so they keep their order when that changes. The victim is
-/// the lowest of each server's lowest.
+/// All objects of a server share its delay, so their order stays the same when the delay changes.
+/// The victim is therefore found by comparing only the lowest object of each server.
 struct Hybrid {
-    parameters: Parameters,
-    servers: HashMap<HostId, Server>,
-    /// Over all servers.
-    overall: Estimates,
-    entries: SlotTable<Entry>,
-    by_server: BTreeSet<(HostId, Key)>,
-    /// Each server's lowest object, ranked by its whole value.
-    leaders: BTreeSet<Key>,
+    parameters: HybridParameters,
+    servers: HashMap<HostId, ServerState>,
+    /// The estimates over all servers together.
+    overall: SpeedEstimates,
+    entries: SlotTable<HybridEntry>,
+    objects_by_server: BTreeSet<(HostId, RankKey)>,
+    /// Each server's lowest object, ranked by the whole formula.
+    lowest_by_server: BTreeSet<RankKey>,
     clock: u64,
 }
 
 impl Hybrid {
-    /// Keeps requests and size in play where no delay is known or the log rounds it to 0.
+    /// With this minimum, requests and size still matter if the delay is unknown or logged as 0.
     const MIN_DELAY: f64 = 1e-6;
 
-    fn new(parameters: Parameters) -> Self {
+    fn new(parameters: HybridParameters) -> Self {
         Self {
             parameters,
             servers: HashMap::new(),
-            overall: Estimates::default(),
+            overall: SpeedEstimates::default(),
             entries: SlotTable::default(),
-            by_server: BTreeSet::new(),
-            leaders: BTreeSet::new(),
+            objects_by_server: BTreeSet::new(),
+            lowest_by_server: BTreeSet::new(),
             clock: 0,
         }
     }
 
-    fn fetched(&mut self, host: HostId, access: &Access) {
+    fn record_fetch(&mut self, host: HostId, access: &Access) {
         let (server, parameters) = (self.servers.entry(host).or_default(), &self.parameters);
         if let Some(retrieval) = access.retrieval() {
             let (seconds, size, overall) = (retrieval.as_secs_f64(), access.size(), self.overall);
-            server.estimates.sample(seconds, size, overall, parameters);
-            self.overall.sample(seconds, size, overall, parameters);
+            server
+                .estimates
+                .add_sample(seconds, size, overall, parameters);
+            self.overall.add_sample(seconds, size, overall, parameters);
         }
         let (connect, per_byte) = server.estimates.or(self.overall);
         server.delay = (connect + parameters.wb.0 as f64 * per_byte).max(Self::MIN_DELAY);
     }
 
-    fn put(&mut self, slot: Slot, host: HostId, requests: u32, access: &Access) {
-        let size = if self.parameters.discount {
-            discounted(access)
+    fn rank_object(&mut self, slot: Slot, host: HostId, requests: u32, access: &Access) {
+        let size = if self.parameters.discounts_size {
+            discounted_size(access)
         } else {
             access.size().0.max(1) as f64
         };
         self.clock += 1;
         let value = libm::pow(requests.into(), self.parameters.wn) / size;
-        let key = Key::new(value.to_bits(), self.clock, slot);
-        self.entries[slot] = Entry {
+        let key = RankKey::new(value.to_bits(), self.clock, slot);
+        self.entries[slot] = HybridEntry {
             key,
             host,
             requests,
         };
-        self.by_server.insert((host, key));
-        self.elect(host);
+        self.objects_by_server.insert((host, key));
+        self.update_lowest(host);
     }
 
-    fn elect(&mut self, host: HostId) {
+    fn update_lowest(&mut self, host: HostId) {
         let server = self.servers.entry(host).or_default();
-        let mut objects = self.by_server.range((host, Key::LEAST)..);
-        let leader = objects.next().filter(|it| it.0 == host).map(|(_, key)| {
-            let value = server.delay * f64::from_bits(key.rank());
-            Key::new(value.to_bits(), key.stamp(), key.slot())
-        });
-        if leader != server.leader {
-            if let Some(old) = std::mem::replace(&mut server.leader, leader) {
-                self.leaders.remove(&old);
+        let mut objects = self.objects_by_server.range((host, RankKey::MIN)..);
+        let lowest = objects
+            .next()
+            .filter(|(owner, _)| *owner == host)
+            .map(|(_, key)| {
+                let value = server.delay * f64::from_bits(key.rank());
+                RankKey::new(value.to_bits(), key.stamp(), key.slot())
+            });
+        if lowest != server.lowest {
+            if let Some(old) = std::mem::replace(&mut server.lowest, lowest) {
+                self.lowest_by_server.remove(&old);
             }
-            self.leaders.extend(leader);
+            self.lowest_by_server.extend(lowest);
         }
     }
 }
@@ -177,35 +196,35 @@ impl Hybrid {
 impl Policy for Hybrid {
     fn insert(&mut self, slot: Slot, access: &Access) {
         let host = access.host().unwrap_or_default();
-        self.fetched(host, access);
-        self.put(slot, host, 1, access);
+        self.record_fetch(host, access);
+        self.rank_object(slot, host, 1, access);
     }
 
     fn hit(&mut self, slot: Slot, access: &Access) {
         let old = self.entries[slot];
-        self.by_server.remove(&(old.host, old.key));
-        self.put(slot, old.host, old.requests.saturating_add(1), access);
+        self.objects_by_server.remove(&(old.host, old.key));
+        self.rank_object(slot, old.host, old.requests.saturating_add(1), access);
     }
 
     fn evict(&mut self, _: &Access) -> Slot {
-        let slot = self.lowest();
+        let slot = self.peek_victim();
         self.remove(slot);
         slot
     }
 
     fn remove(&mut self, slot: Slot) {
-        let Entry { key, host, .. } = self.entries[slot];
-        self.by_server.remove(&(host, key));
-        self.elect(host);
+        let HybridEntry { key, host, .. } = self.entries[slot];
+        self.objects_by_server.remove(&(host, key));
+        self.update_lowest(host);
     }
 
     fn held(&self) -> Option<usize> {
-        Some(self.by_server.len())
+        Some(self.objects_by_server.len())
     }
 }
 
-impl Order for Hybrid {
-    fn lowest(&mut self) -> Slot {
-        self.leaders.first().expect(NOT_EMPTY).slot()
+impl PeekVictim for Hybrid {
+    fn peek_victim(&mut self) -> Slot {
+        self.lowest_by_server.first().expect(NOT_EMPTY).slot()
     }
 }

@@ -1,4 +1,5 @@
-//! The policies of the web-caching literature that need no inflation value.
+//! The classic policies of the web-caching literature, one in each file. Those with an inflation
+//! value are in `greedy/`.
 
 pub(super) mod awrp;
 pub(super) mod fifo;

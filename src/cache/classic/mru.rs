@@ -1,20 +1,24 @@
-//! MRU: the most recently used object leaves.
+//! MRU evicts the most recently used object.
 
 use crate::Result;
-use crate::cache::learned::{Rule, ranked};
-use crate::cache::order::{Rank, Shortlist};
-use crate::cache::{Access, Builder, Options, Slot};
+use crate::cache::access::Access;
+use crate::cache::builder::Builder;
+use crate::cache::learned::ranked_builder;
+use crate::cache::options::Options;
+use crate::cache::order::{Rank, ThresholdQueue};
+use crate::cache::rule::ClassifierRule;
+use crate::cache::slot::Slot;
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
-    let rule = options.rule(&[Rule::ClassFirst])?;
-    ranked::<Shortlist, _>(options, rule, |_| Countdown(u64::MAX))
+    let rule = options.read_rule(&[ClassifierRule::ClassFirst])?;
+    ranked_builder::<ThresholdQueue, _>(options, rule, || Countdown(u64::MAX))
 }
 
-/// Each request ranks below all earlier ones.
+/// Gives each request a lower rank than all earlier requests.
 struct Countdown(u64);
 
 impl Rank for Countdown {
-    fn inserted(&mut self, _: Slot, _: &Access) -> u64 {
+    fn on_insert(&mut self, _: Slot, _: &Access) -> u64 {
         self.0 -= 1;
         self.0
     }

@@ -1,16 +1,22 @@
-//! Random: each object is as likely to leave as any other, whatever its size.
+//! Random eviction: every object is equally likely to be the victim, whatever its size.
 
 use crate::Result;
-use crate::cache::structures::Bag;
-use crate::cache::{Access, Builder, Options, Policy, Slot};
+use crate::cache::access::Access;
+use crate::cache::builder::Builder;
+use crate::cache::options::Options;
+use crate::cache::policy::Policy;
+use crate::cache::slot::Slot;
+use crate::cache::structures::RandomSet;
 
 pub(in crate::cache) fn configure(_: &mut Options) -> Result<Builder> {
-    Ok(Builder::new(|config| Random(Bag::new(config.seed()))))
+    Ok(Builder::new(|config| {
+        RandomEviction(RandomSet::new(config.seed()))
+    }))
 }
 
-struct Random(Bag<()>);
+struct RandomEviction(RandomSet<()>);
 
-impl Policy for Random {
+impl Policy for RandomEviction {
     fn insert(&mut self, slot: Slot, _: &Access) {
         self.0.insert(slot, ());
     }

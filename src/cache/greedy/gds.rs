@@ -1,49 +1,49 @@
-//! GreedyDual-Size (Cao and Irani 1997): an object ranks by L + cost / size.
+//! GreedyDual-Size (Cao and Irani 1997) ranks an object by L + cost / size.
 //!
-//! The rule `accumulate` is that of Ali, Shamsuddin and Ismail (2012): L + W × cost / size, where
-//! W sums the probabilities of a revisit over the object's requests since it was stored.
+//! The rule `accumulate` comes from Ali, Shamsuddin and Ismail (2012). It ranks by
+//! L + W × cost / size, where W is the sum of the revisit probabilities of the object's requests
+//! since it was stored.
 
-use super::{Cost, GreedyDual, Price, Value, per_byte};
+use super::cost::{CostMetric, MissCost};
+use super::greedy_dual::{GreedyDual, ObjectValue, PerByte};
 use crate::Result;
-use crate::cache::learned::{Rule, beside, chance, ranked};
-use crate::cache::order::{Ranked, Shortlist};
-use crate::cache::{Access, Builder, Options, Slot, SlotTable};
+use crate::cache::access::Access;
+use crate::cache::builder::Builder;
+use crate::cache::learned::{ranked_builder, revisit_probability, shadowed_builder};
+use crate::cache::options::Options;
+use crate::cache::order::{RankedPolicy, ThresholdQueue};
+use crate::cache::rule::ClassifierRule;
+use crate::cache::slot::{Slot, SlotTable};
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
-    let cost = Cost::read(options)?;
-    let plain = move || GreedyDual::new(Price::new(cost));
-    let accumulated = move || {
-        GreedyDual::new(Accumulated {
-            price: Price::new(cost),
+    let metric = CostMetric::read(options)?;
+    let plain = move || GreedyDual::new(PerByte(MissCost::new(metric)));
+    let accumulating = move || {
+        GreedyDual::new(PerByte(ProbabilitySumTimesCost {
+            cost: MissCost::new(metric),
             sums: SlotTable::default(),
-        })
+        }))
     };
-    match options.rule(&[Rule::ClassFirst, Rule::Accumulate])? {
-        Some(Rule::Accumulate) => Ok(beside(
-            move || Ranked::<_>::new(accumulated()),
-            move || Ranked::<_>::new(plain()),
+    match options.read_rule(&[ClassifierRule::ClassFirst, ClassifierRule::Accumulate])? {
+        Some(ClassifierRule::Accumulate) => Ok(shadowed_builder(
+            move || RankedPolicy::<_>::new(accumulating()),
+            move || RankedPolicy::<_>::new(plain()),
         )),
-        rule => ranked::<Shortlist, _>(options, rule, move |_| plain()),
+        rule => ranked_builder::<ThresholdQueue, _>(options, rule, plain),
     }
 }
 
-impl Value for Price {
-    #[inline]
-    fn after(&mut self, slot: Slot, access: &Access, first: bool) -> f64 {
-        per_byte(self.of(slot, access, first), access)
-    }
-}
-
-struct Accumulated {
-    price: Price,
+/// W × cost.
+struct ProbabilitySumTimesCost {
+    cost: MissCost,
     sums: SlotTable<f64>,
 }
 
-impl Value for Accumulated {
+impl ObjectValue for ProbabilitySumTimesCost {
     #[inline]
-    fn after(&mut self, slot: Slot, access: &Access, first: bool) -> f64 {
+    fn update(&mut self, slot: Slot, access: &Access, is_insert: bool) -> f64 {
         let sum = &mut self.sums[slot];
-        *sum = chance(access) + if first { 0.0 } else { *sum };
-        per_byte(*sum * self.price.of(slot, access, first), access)
+        *sum = revisit_probability(access) + if is_insert { 0.0 } else { *sum };
+        *sum * self.cost.update(slot, access, is_insert)
     }
 }

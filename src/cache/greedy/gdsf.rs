@@ -1,37 +1,32 @@
-//! GreedyDual-Size-Frequency (Cherkasova 1998): an object ranks by L + requests × cost / size,
-//! counting the requests since it was stored.
+//! GreedyDual-Size-Frequency (Cherkasova 1998) ranks an object by L + requests × cost / size,
+//! counting the requests since the object was stored.
 //!
-//! `gdsf` evicts and then inserts. `gdsf-admit` ranks the newcomer first, so that it can be the
-//! victim; objects that left before its turn came stay out.
+//! `gdsf` evicts first and then inserts. `gdsf-admit` inserts first, so that the new object can be
+//! the victim. Any objects that were evicted before the new one stay evicted.
 
-use super::{Cost, Counted, GreedyDual, Value, per_byte};
+use super::cost::CostMetric;
+use super::greedy_dual::{FrequencyTimesCost, GreedyDual, PerByte};
 use crate::Result;
-use crate::cache::learned::{Rule, ranked};
-use crate::cache::order::Shortlist;
-use crate::cache::{Access, Builder, Options, Slot};
+use crate::cache::builder::Builder;
+use crate::cache::learned::ranked_builder;
+use crate::cache::options::Options;
+use crate::cache::order::ThresholdQueue;
+use crate::cache::rule::ClassifierRule;
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
-    form(options, false)
+    configure_variant(options, false)
 }
 
 pub(in crate::cache) fn configure_admit(options: &mut Options) -> Result<Builder> {
-    form(options, true)
+    configure_variant(options, true)
 }
 
-fn form(options: &mut Options, inserts_first: bool) -> Result<Builder> {
-    let cost = Cost::read(options)?;
-    let rule = options.rule(&[Rule::ClassFirst])?;
-    ranked::<Shortlist, _>(options, rule, move |_| GreedyDual {
-        inserts_first,
-        ..GreedyDual::new(Gdsf(Counted::new(cost)))
+fn configure_variant(options: &mut Options, inserts_first: bool) -> Result<Builder> {
+    let metric = CostMetric::read(options)?;
+    let rule = options.read_rule(&[ClassifierRule::ClassFirst])?;
+    ranked_builder::<ThresholdQueue, _>(options, rule, move || {
+        let mut rank = GreedyDual::new(PerByte(FrequencyTimesCost::new(metric)));
+        rank.inserts_first = inserts_first;
+        rank
     })
-}
-
-struct Gdsf(Counted);
-
-impl Value for Gdsf {
-    #[inline]
-    fn after(&mut self, slot: Slot, access: &Access, first: bool) -> f64 {
-        per_byte(self.0.after(slot, access, first), access)
-    }
 }

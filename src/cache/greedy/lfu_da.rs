@@ -1,14 +1,19 @@
-//! LFU with dynamic ageing (Arlitt et al. 2000): an object ranks by L + requests × cost, counting
-//! the requests since it was stored.
+//! LFU with dynamic ageing (Arlitt et al. 2000) ranks an object by L + requests × cost, counting
+//! the requests since the object was stored.
 
-use super::{Cost, Counted, GreedyDual};
+use super::cost::CostMetric;
+use super::greedy_dual::{FrequencyTimesCost, GreedyDual};
 use crate::Result;
-use crate::cache::learned::{Rule, ranked};
-use crate::cache::order::Shortlist;
-use crate::cache::{Builder, Options};
+use crate::cache::builder::Builder;
+use crate::cache::learned::ranked_builder;
+use crate::cache::options::Options;
+use crate::cache::order::ThresholdQueue;
+use crate::cache::rule::ClassifierRule;
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
-    let cost = Cost::read(options)?;
-    let rule = options.rule(&[Rule::ClassFirst])?;
-    ranked::<Shortlist, _>(options, rule, move |_| GreedyDual::new(Counted::new(cost)))
+    let metric = CostMetric::read(options)?;
+    let rule = options.read_rule(&[ClassifierRule::ClassFirst])?;
+    ranked_builder::<ThresholdQueue, _>(options, rule, move || {
+        GreedyDual::new(FrequencyTimesCost::new(metric))
+    })
 }

@@ -75,7 +75,7 @@ pub(in crate::cache) trait HandOver: Policy {
     // Sharing the history of objects. The defaults share nothing.
 
     /// Whether the policy implements the methods below. If it does not, the scheme sends no clock
-    /// of its own, and sends a record only to offer the object.
+    /// with a fetch, and sends a record only to offer the object.
     fn shares_history(&self) -> bool {
         false
     }

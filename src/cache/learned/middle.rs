@@ -1,31 +1,34 @@
-//! LRU with middle insertion (Ali, Shamsuddin and Ismail 2012): a request of class 1 puts its
-//! object on top of the stack, and one of class 0 in the middle, above half of the other objects,
-//! rounded down. The warm-up has no verdicts and puts all on top.
+//! LRU with middle insertion (Ali, Shamsuddin and Ismail 2012).
+//!
+//! A request of class 1 puts its object on top of the LRU stack. A request of class 0 puts its
+//! object in the middle, above half of the other objects, rounded down. Requests in the warm-up
+//! have no class, and all go on top.
 
-use crate::cache::order::NOT_EMPTY;
-use crate::cache::structures::Lists;
-use crate::cache::{Access, Policy, Slot, SlotTable};
+use crate::cache::access::Access;
+use crate::cache::policy::{NOT_EMPTY, Policy};
+use crate::cache::slot::{Slot, SlotTable};
+use crate::cache::structures::SlotLists;
 
 const LOWER: usize = 0;
 const UPPER: usize = 1;
 
-/// The stack, cut in two. The cut is moved to the middle when that is needed.
+/// The stack is kept as two lists, which are balanced only before an insertion in the middle.
 #[derive(Default)]
-pub(in crate::cache) struct Middle {
-    halves: Lists<2>,
+pub(in crate::cache) struct MiddleInsertion {
+    halves: SlotLists<2>,
     lengths: [usize; 2],
     is_upper: SlotTable<bool>,
 }
 
-impl Middle {
-    fn record(&mut self, slot: Slot, half: usize) {
+impl MiddleInsertion {
+    fn assign_half(&mut self, slot: Slot, half: usize) {
         self.is_upper[slot] = half == UPPER;
         self.lengths[half] += 1;
     }
 
     fn push(&mut self, half: usize, slot: Slot) {
         self.halves.push(half, slot);
-        self.record(slot, half);
+        self.assign_half(slot, half);
     }
 
     fn balance(&mut self) {
@@ -39,12 +42,12 @@ impl Middle {
             let slot = self.halves.newest(LOWER).expect(NOT_EMPTY);
             self.remove(slot);
             self.halves.push_oldest(UPPER, slot);
-            self.record(slot, UPPER);
+            self.assign_half(slot, UPPER);
         }
     }
 }
 
-impl Policy for Middle {
+impl Policy for MiddleInsertion {
     fn insert(&mut self, slot: Slot, access: &Access) {
         if access.class() || !access.is_scored() {
             self.push(UPPER, slot);
@@ -61,11 +64,13 @@ impl Policy for Middle {
 
     fn evict(&mut self, _: &Access) -> Slot {
         let bottom = self.halves.oldest(LOWER).or(self.halves.oldest(UPPER));
-        bottom.inspect(|slot| self.remove(*slot)).expect(NOT_EMPTY)
+        let victim = bottom.expect(NOT_EMPTY);
+        self.remove(victim);
+        victim
     }
 
     fn remove(&mut self, slot: Slot) {
-        self.halves.unlink(slot);
+        self.halves.remove(slot);
         self.lengths[usize::from(self.is_upper[slot])] -= 1;
     }
 

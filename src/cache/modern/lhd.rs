@@ -1,28 +1,34 @@
-//! LHD (Beckmann, Chen and Cidon 2018): of a random sample, the object of least hit density
-//! leaves. That is its chance of a hit, over its size times the time for which it is expected to
-//! stay. Both are learned from the ages at which objects of its class were hit or evicted. The
-//! class is the age at the last hit. A few objects, the explorers, are kept regardless, so that
-//! hits at high ages can be seen at all.
+//! LHD (Beckmann, Chen and Cidon 2018) evicts the object with the lowest hit density in a random
+//! sample. The hit density is the probability of a hit, divided by the object's size and its
+//! expected remaining time in the cache. The probability and the time are learned from the ages at
+//! which objects of the same class were hit or evicted. An object's class depends on its age at its
+//! last hit. A few objects, the explorers, are kept regardless of their density, so that hits at
+//! high ages can be observed.
 //!
-//! The paper's caches hold millions of objects, and a peer here may hold ten. So ages are binned
-//! on a logarithmic scale, not coarsened to a linear one; the model is renewed in step with the
-//! number of objects held, not every million requests; and a weak prior, which is LRU weighed by
-//! size, decides where nothing has been seen.
+//! The paper's caches hold millions of objects, and a peer here may hold ten. We therefore depart
+//! from the paper in three ways. Ages are binned on a logarithmic scale instead of a linear one.
+//! The model is reconfigured at intervals that depend on the index of cached objects, instead of
+//! every million requests. And a weak prior, which amounts to LRU weighted by size, decides where
+//! there is no data.
 
-use crate::cache::structures::Bag;
-use crate::cache::{Access, Builder, Options, Policy, Slot};
+use crate::cache::access::Access;
+use crate::cache::builder::Builder;
+use crate::cache::options::Options;
+use crate::cache::policy::Policy;
+use crate::cache::slot::Slot;
+use crate::cache::structures::RandomSet;
 use crate::{Result, Share};
 
-/// The weight that past outcomes keep at each renewal.
+/// The weight that past observations keep at each reconfiguration.
 const DECAY: f32 = 0.9;
-/// The fewest requests between two renewals.
-const SHORTEST_INTERVAL: u64 = 1_000;
-/// The hits of one made-up outcome, whose lifetime is the object's age.
+/// The minimum number of requests between two reconfigurations.
+const MIN_RECONFIGURATION_INTERVAL: u64 = 1_000;
+/// The prior is one imaginary lifetime, as long as the object's age, with this many hits.
 const PRIOR_HITS: f32 = 0.1;
-/// One newcomer in so many becomes an explorer, while they have room.
+/// One in this many stored or hit objects becomes an explorer, if the explorers' budget allows.
 const EXPLORER_ODDS: usize = 32;
-/// An explorer is spared up to an age of so many times the number of objects held.
-const EXPLORER_AGE: u64 = 100;
+/// An explorer is spared until its age is this many times the number of cached objects.
+const EXPLORER_AGE_FACTOR: u64 = 100;
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let summary = "how many objects are compared at an eviction";
@@ -30,16 +36,16 @@ pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let summary = "the explorers' share of the capacity";
     let explorers = options.get("explorers", Share::percent(1), summary)?;
     Ok(Builder::new(move |config| Lhd {
-        objects: Bag::new(config.seed()),
-        model: Model::default(),
+        objects: RandomSet::new(config.seed()),
+        model: HitDensityModel::default(),
         samples,
-        explorer_room: explorers.of(config.capacity().0),
+        explorer_budget: explorers.of(config.capacity().0),
         clock: 0,
-        renew_at: SHORTEST_INTERVAL,
+        reconfigure_at: MIN_RECONFIGURATION_INTERVAL,
     }))
 }
 
-/// Four bins for each doubling of an age, which is at least 1.
+/// Returns the bin of an age, which must be at least 1. There are four bins for each doubling.
 #[inline]
 fn bin_of(age: u64) -> usize {
     (((age as f32).to_bits() - 1_f32.to_bits()) >> 21) as usize
@@ -51,114 +57,118 @@ fn start_of(bin: usize) -> f32 {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Bin {
-    /// Lifetimes that ended at this age, and how many of them in a hit.
-    ends: f32,
+struct AgeBin {
+    /// The number of lifetimes that ended at this age, and how many of them ended in a hit.
+    lifetimes: f32,
     hits: f32,
-    /// Sums over the lifetimes that reached this age, as of the last renewal.
-    hits_ahead: f32,
-    time_ahead: f32,
+    /// The hits and the time still to come, summed over the lifetimes that reached this age. Both
+    /// are computed at each reconfiguration.
+    remaining_hits: f32,
+    remaining_time: f32,
 }
 
-/// The bins of each class, as far as they have been reached.
+/// The age bins of each class, up to the highest age observed.
 #[derive(Default)]
-struct Model(Vec<Vec<Bin>>);
+struct HitDensityModel(Vec<Vec<AgeBin>>);
 
-impl Model {
+impl HitDensityModel {
     fn record(&mut self, class: u8, age: u64, hit: bool) {
         let (class, bin) = (usize::from(class), bin_of(age));
         self.0.resize_with(self.0.len().max(class + 1), Vec::new);
         let bins = &mut self.0[class];
-        bins.resize(bins.len().max(bin + 1), Bin::default());
-        bins[bin].ends += 1.0;
+        bins.resize(bins.len().max(bin + 1), AgeBin::default());
+        bins[bin].lifetimes += 1.0;
         bins[bin].hits += f32::from(hit);
     }
 
-    fn renew(&mut self) {
+    fn reconfigure(&mut self) {
         for bins in &mut self.0 {
-            let (mut ends, mut hits, mut time) = (0.0, 0.0, 0.0);
-            for (number, bin) in bins.iter_mut().enumerate().rev() {
-                time += (start_of(number + 1) - start_of(number)) * (ends + bin.ends / 2.0);
-                ends += bin.ends;
+            let (mut lifetimes, mut hits, mut time) = (0.0, 0.0, 0.0);
+            for (index, bin) in bins.iter_mut().enumerate().rev() {
+                time += (start_of(index + 1) - start_of(index)) * (lifetimes + bin.lifetimes / 2.0);
+                lifetimes += bin.lifetimes;
                 hits += bin.hits;
-                (bin.hits_ahead, bin.time_ahead) = (hits, time);
-                // Tiny numbers are slow to multiply, and count for nothing.
-                let weight = if bin.ends < 1e-6 { 0.0 } else { DECAY };
-                bin.ends *= weight;
+                (bin.remaining_hits, bin.remaining_time) = (hits, time);
+                // Counts that no longer matter are zeroed, because subnormal numbers are slow.
+                let weight = if bin.lifetimes < 1e-6 { 0.0 } else { DECAY };
+                bin.lifetimes *= weight;
                 bin.hits *= weight;
             }
         }
     }
 
-    /// Hits for each unit of time that an object stays from `age` on.
+    /// The expected hits per unit of remaining time, for an object of this class and age.
     #[inline]
     fn hit_rate(&self, class: u8, age: u64) -> f32 {
         let bins = self.0.get(usize::from(class));
         let bin = bins.and_then(|bins| bins.get(bin_of(age)));
-        let (hits, time) = bin.map_or((0.0, 0.0), |bin| (bin.hits_ahead, bin.time_ahead));
+        let (hits, time) = bin.map_or((0.0, 0.0), |bin| (bin.remaining_hits, bin.remaining_time));
         (hits + PRIOR_HITS) / (time + age as f32)
     }
 }
 
 #[derive(Clone, Copy)]
-struct Object {
+struct LhdEntry {
     size: u64,
-    /// The clock at its last request.
-    seen: u64,
-    /// 0 before its first hit, then one class for each factor of four in the age at the last.
+    /// The clock at the object's last request.
+    last_request: u64,
+    /// The class is 0 before the first hit. After that, there is one class for each factor of four
+    /// in the age at the last hit.
     class: u8,
-    explorer: bool,
+    is_explorer: bool,
 }
 
 struct Lhd {
-    objects: Bag<Object>,
-    model: Model,
+    objects: RandomSet<LhdEntry>,
+    model: HitDensityModel,
     samples: u32,
-    explorer_room: u64,
-    /// Requests served or stored.
+    explorer_budget: u64,
+    /// The number of inserts and hits so far.
     clock: u64,
-    renew_at: u64,
+    reconfigure_at: u64,
 }
 
 impl Lhd {
     fn tick(&mut self) {
         self.clock += 1;
-        if self.clock >= self.renew_at {
-            self.model.renew();
-            self.renew_at = self.clock + SHORTEST_INTERVAL.max(2 * self.objects.len() as u64);
+        if self.clock >= self.reconfigure_at {
+            self.model.reconfigure();
+            self.reconfigure_at =
+                self.clock + MIN_RECONFIGURATION_INTERVAL.max(2 * self.objects.len() as u64);
         }
     }
 
-    /// As of the request in hand, which the clock has not counted yet.
+    /// The object's age at the current request, which the clock has not counted yet.
     #[inline]
-    fn age(&self, object: &Object) -> u64 {
-        self.clock + 1 - object.seen
+    fn age(&self, object: &LhdEntry) -> u64 {
+        self.clock + 1 - object.last_request
     }
 
-    /// The lower leaves first.
+    /// Orders objects by hit density, with the spared explorers above all others.
     #[inline]
-    fn rank(&self, object: &Object) -> u32 {
+    fn rank(&self, object: &LhdEntry) -> u32 {
         let age = self.age(object);
         let density = self.model.hit_rate(object.class, age) / object.size.max(1) as f32;
-        let spared = object.explorer && age < EXPLORER_AGE * self.objects.len() as u64;
+        let spared = object.is_explorer && age < EXPLORER_AGE_FACTOR * self.objects.len() as u64;
         u32::from(spared) << 31 | density.to_bits()
     }
 
-    fn take(&mut self, slot: Slot) -> Object {
+    fn remove_entry(&mut self, slot: Slot) -> LhdEntry {
         let object = self.objects.remove(slot);
-        self.explorer_room += if object.explorer { object.size } else { 0 };
+        self.explorer_budget += if object.is_explorer { object.size } else { 0 };
         object
     }
 
-    fn put(&mut self, slot: Slot, size: u64, class: u8) {
+    fn insert_entry(&mut self, slot: Slot, size: u64, class: u8) {
         self.tick();
-        let explorer = self.objects.number_below(EXPLORER_ODDS) == 0 && size <= self.explorer_room;
-        self.explorer_room -= if explorer { size } else { 0 };
-        let object = Object {
+        let is_explorer =
+            self.objects.draw_below(EXPLORER_ODDS) == 0 && size <= self.explorer_budget;
+        self.explorer_budget -= if is_explorer { size } else { 0 };
+        let object = LhdEntry {
             size,
-            seen: self.clock,
+            last_request: self.clock,
             class,
-            explorer,
+            is_explorer,
         };
         self.objects.insert(slot, object);
     }
@@ -166,14 +176,14 @@ impl Lhd {
 
 impl Policy for Lhd {
     fn insert(&mut self, slot: Slot, access: &Access) {
-        self.put(slot, access.size().0, 0);
+        self.insert_entry(slot, access.size().0, 0);
     }
 
     fn hit(&mut self, slot: Slot, _: &Access) {
-        let object = self.take(slot);
+        let object = self.remove_entry(slot);
         let age = self.age(&object);
         self.model.record(object.class, age, true);
-        self.put(slot, object.size, 1 + age.ilog2() as u8 / 2);
+        self.insert_entry(slot, object.size, 1 + age.ilog2() as u8 / 2);
     }
 
     fn evict(&mut self, _: &Access) -> Slot {
@@ -183,13 +193,14 @@ impl Policy for Lhd {
             let (slot, object) = self.objects.draw();
             lowest = lowest.min((self.rank(&object), slot));
         }
-        let object = self.take(lowest.1);
+        let (_, victim) = lowest;
+        let object = self.remove_entry(victim);
         self.model.record(object.class, self.age(&object), false);
-        lowest.1
+        victim
     }
 
     fn remove(&mut self, slot: Slot) {
-        self.take(slot);
+        self.remove_entry(slot);
     }
 
     fn held(&self) -> Option<usize> {
@@ -210,12 +221,12 @@ mod tests {
     }
 
     #[test]
-    fn the_hit_rate_is_hits_over_the_time_that_is_left() {
-        // The middles of the bins from 64 to 80 and from 1,024 to 1,280.
-        let mut model = Model::default();
+    fn the_hit_rate_is_hits_divided_by_remaining_time() {
+        // These ages are the middles of the bins from 64 to 80 and from 1,024 to 1,280.
+        let mut model = HitDensityModel::default();
         (0..3_000).for_each(|_| model.record(0, 72, true));
         (0..1_000).for_each(|_| model.record(0, 1_152, false));
-        model.renew();
+        model.reconfigure();
         let expected = 3_000.0 / (3_000.0 * (72.0 - 8.0) + 1_000.0 * (1_152.0 - 8.0));
         assert!((model.hit_rate(0, 8) / expected - 1.0).abs() < 1e-3);
         assert!(model.hit_rate(0, 128) < expected / 1e4);

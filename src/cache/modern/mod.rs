@@ -1,5 +1,5 @@
-//! Today's baselines. Most were published for objects of one size; each header says how it
-//! counts bytes here.
+//! Recent policies that serve as baselines, one in each file. Most were published for objects of
+//! equal size, so each file's header says how the policy handles sizes here.
 
 pub(super) mod arc;
 pub(super) mod lhd;

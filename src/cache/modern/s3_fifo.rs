@@ -1,18 +1,23 @@
-//! S3-FIFO (Yang et al. 2023): a small queue filters out objects that are asked for once.
+//! S3-FIFO (Yang et al. 2023) uses a small queue to filter out objects that are requested once.
 //!
-//! A newcomer joins the small queue. At its end, an object with enough hits moves to the main
-//! queue; any other leaves a ghost, and goes straight to the main queue if it returns while that
-//! lasts. At the end of the main queue an object goes round again for each hit, up to three.
+//! A new object joins the small queue. When it reaches the head, it moves to the main queue if it
+//! has enough hits. Otherwise it is evicted and leaves a ghost, and if it returns while the ghost
+//! exists, it goes straight to the main queue. An object at the head of the main queue is
+//! reinserted once for each of its hits, up to three times.
 //!
-//! All three queues are measured in bytes. Two defaults go beyond the paper's pseudo-code, to give
-//! the results of its authors' simulator, libCacheSim. An object larger than the small queue
-//! would flush it, and is declined unless `admit_large` is set. And until the first eviction, what
-//! finds the small queue full joins the main one, unless `fill_main` is turned off.
+//! All three queues are measured in bytes. Two defaults go beyond the paper's pseudo-code, to match
+//! the results of its authors' simulator, libCacheSim. First, an object larger than the small queue
+//! is declined, because it would flush that queue; `admit_large` turns this off. Second, until the
+//! first eviction, an object that finds the small queue full joins the main queue;
+//! `fill_main=false` turns this off.
 
+use crate::cache::access::Access;
+use crate::cache::builder::Builder;
 use crate::cache::hooks::PolicyHooks;
-use crate::cache::order::NOT_EMPTY;
-use crate::cache::structures::{Ghosts, Log};
-use crate::cache::{Access, Builder, Options, Policy, Slot, SlotTable};
+use crate::cache::options::Options;
+use crate::cache::policy::{NOT_EMPTY, Policy};
+use crate::cache::slot::{Slot, SlotTable};
+use crate::cache::structures::{GhostLists, SlotQueue};
 use crate::{ObjectId, Result, Share};
 
 const SMALL: usize = 0;
@@ -41,46 +46,46 @@ pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
             bytes: [0; 2],
             entries: SlotTable::default(),
             hits: SlotTable::default(),
-            ghosts: Ghosts::new(config),
-            small_bytes: small.of(capacity),
-            main_bytes: capacity - small.of(capacity),
-            ghost_bytes: ghost.of(capacity),
-            largest: if admit_large {
+            ghosts: GhostLists::new(config),
+            small_capacity: small.of(capacity),
+            main_capacity: capacity - small.of(capacity),
+            ghost_capacity: ghost.of(capacity),
+            max_object_size: if admit_large {
                 capacity
             } else {
                 small.of(capacity)
             },
-            promote,
+            hits_to_promote: promote,
             filling_main: fill_main,
-            returning: false,
-            soon: None,
+            had_ghost: false,
+            later_victim: None,
         }
     }))
 }
 
 #[derive(Clone, Copy, Default)]
-struct Entry {
+struct S3FifoEntry {
     size: u64,
     object: ObjectId,
     queue: u8,
 }
 
 struct S3Fifo {
-    queues: [Log; 2],
+    queues: [SlotQueue; 2],
     bytes: [u64; 2],
-    entries: SlotTable<Entry>,
-    /// Apart from the entries, so that a hit touches little memory.
+    entries: SlotTable<S3FifoEntry>,
+    /// The hit counts are kept apart from the entries, so that a hit touches little memory.
     hits: SlotTable<u8>,
-    ghosts: Ghosts,
-    small_bytes: u64,
-    main_bytes: u64,
-    ghost_bytes: u64,
-    largest: u64,
-    promote: u8,
+    ghosts: GhostLists,
+    small_capacity: u64,
+    main_capacity: u64,
+    ghost_capacity: u64,
+    max_object_size: u64,
+    hits_to_promote: u8,
     filling_main: bool,
     /// Whether the object that is being stored had a ghost.
-    returning: bool,
-    soon: Option<Slot>,
+    had_ghost: bool,
+    later_victim: Option<Slot>,
 }
 
 impl S3Fifo {
@@ -94,24 +99,25 @@ impl S3Fifo {
 
     #[inline]
     fn pop(&mut self, queue: usize) -> Option<Slot> {
-        if let Some(soon) = self.queues[queue].prefetch_later_victim() {
-            self.entries.prefetch(soon);
-            self.soon = Some(soon);
+        if let Some(later_victim) = self.queues[queue].prefetch_later_victim() {
+            self.entries.prefetch(later_victim);
+            self.later_victim = Some(later_victim);
         }
         let slot = self.queues[queue].pop()?;
         self.bytes[queue] -= self.entries[slot].size;
         Some(slot)
     }
 
-    /// The first object of the small queue that has not earned the main one.
+    /// Evicts the first object of the small queue that has too few hits, and promotes those ahead
+    /// of it to the main queue.
     #[inline]
     fn evict_small(&mut self) -> Option<Slot> {
         loop {
             let slot = self.pop(SMALL)?;
-            if std::mem::take(&mut self.hits[slot]) < self.promote {
-                let Entry { object, size, .. } = self.entries[slot];
+            if std::mem::take(&mut self.hits[slot]) < self.hits_to_promote {
+                let S3FifoEntry { object, size, .. } = self.entries[slot];
                 self.ghosts.push(0, object, size);
-                self.ghosts.trim(0, self.ghost_bytes);
+                self.ghosts.trim(0, self.ghost_capacity);
                 return Some(slot);
             }
             self.push(MAIN, slot);
@@ -133,14 +139,14 @@ impl S3Fifo {
 impl Policy for S3Fifo {
     #[inline]
     fn admit(&mut self, access: &Access) -> bool {
-        self.returning = self.ghosts.take(access.object()).is_some();
-        access.size().0 <= self.largest
+        self.had_ghost = self.ghosts.remove(access.object()).is_some();
+        access.size().0 <= self.max_object_size
     }
 
     #[inline]
     fn insert(&mut self, slot: Slot, access: &Access) {
-        let overflows = self.filling_main && self.bytes[SMALL] >= self.small_bytes;
-        let queue = if self.returning || overflows {
+        let overflows = self.filling_main && self.bytes[SMALL] >= self.small_capacity;
+        let queue = if self.had_ghost || overflows {
             MAIN
         } else {
             SMALL
@@ -159,7 +165,7 @@ impl Policy for S3Fifo {
     #[inline]
     fn evict(&mut self, _: &Access) -> Slot {
         self.filling_main = false;
-        if self.bytes[MAIN] <= self.main_bytes
+        if self.bytes[MAIN] <= self.main_capacity
             && let Some(slot) = self.evict_small()
         {
             return slot;
@@ -168,19 +174,19 @@ impl Policy for S3Fifo {
     }
 
     fn remove(&mut self, slot: Slot) {
-        let Entry { size, queue, .. } = self.entries[slot];
+        let S3FifoEntry { size, queue, .. } = self.entries[slot];
         self.bytes[usize::from(queue)] -= size;
         self.queues[usize::from(queue)].remove(slot);
     }
 
     fn held(&self) -> Option<usize> {
-        Some(self.queues.iter().map(Log::count).sum())
+        Some(self.queues.iter().map(SlotQueue::count).sum())
     }
 }
 
 impl PolicyHooks for S3Fifo {
     #[inline]
     fn prefetch_later_victim(&mut self) -> Option<Slot> {
-        self.soon
+        self.later_victim
     }
 }

@@ -1,12 +1,15 @@
-//! SIEVE (Zhang et al. 2024): objects stay in the order in which they were stored, and a hit
-//! marks its object. A hand moves from the oldest to the newest and round again. It clears the
-//! marks that it passes and evicts the first object without one.
+//! SIEVE (Zhang et al. 2024) keeps objects in the order in which they were stored, and a hit marks
+//! its object as visited. A hand moves from the oldest object to the newest and then wraps around.
+//! It clears the marks that it passes, and evicts the first object that has no mark.
 
 use crate::Result;
+use crate::cache::access::Access;
+use crate::cache::builder::Builder;
 use crate::cache::hooks::{NextVictims, PolicyHooks};
-use crate::cache::order::NOT_EMPTY;
-use crate::cache::structures::Log;
-use crate::cache::{Access, Builder, Options, Policy, Slot, SlotTable};
+use crate::cache::options::Options;
+use crate::cache::policy::{NOT_EMPTY, Policy};
+use crate::cache::slot::{Slot, SlotTable};
+use crate::cache::structures::SlotQueue;
 
 pub(in crate::cache) fn configure(_: &mut Options) -> Result<Builder> {
     Ok(Builder::with_hooks(|_| Sieve::default()))
@@ -14,8 +17,8 @@ pub(in crate::cache) fn configure(_: &mut Options) -> Result<Builder> {
 
 #[derive(Default)]
 struct Sieve {
-    /// Its oldest is the object under the hand.
-    queue: Log,
+    /// The queue's head is the hand.
+    queue: SlotQueue,
     visited: SlotTable<bool>,
 }
 
@@ -32,18 +35,18 @@ impl Policy for Sieve {
     #[inline]
     fn evict(&mut self, _: &Access) -> Slot {
         while std::mem::take(&mut self.visited[self.queue.oldest().expect(NOT_EMPTY)]) {
-            self.queue.pass_over();
-            self.queue.wrap_round();
+            self.queue.skip_oldest();
+            self.queue.wrap_around();
         }
         let slot = self.queue.pop().expect(NOT_EMPTY);
-        self.queue.wrap_round();
+        self.queue.wrap_around();
         slot
     }
 
     fn remove(&mut self, slot: Slot) {
         self.visited[slot] = false;
         self.queue.remove(slot);
-        self.queue.wrap_round();
+        self.queue.wrap_around();
     }
 
     fn held(&self) -> Option<usize> {
@@ -58,11 +61,11 @@ impl PolicyHooks for Sieve {
     }
 
     fn prefetch_slot(&self, slot: Slot) {
-        self.queue.prefetch(slot);
+        self.queue.prefetch_slot(slot);
         self.visited.prefetch(slot);
     }
 
     fn prefetch_next_victims(&self) -> NextVictims {
-        self.queue.prefetch_next_victims()
+        self.queue.next_victims()
     }
 }

@@ -1,3 +1,3 @@
-//! References that read the future. They are no policies that a real cache could run.
+//! Offline policies, which read the future. They are references that no real cache could run.
 
 pub(super) mod belady;

@@ -1,37 +1,38 @@
-//! The names and sizes of objects that were evicted.
+//! Ghost lists, which remember the keys and sizes of evicted objects.
 
 use std::collections::VecDeque;
 
 use crate::ObjectId;
+use crate::cache::config::CacheConfig;
 use crate::cache::index::ObjectIndex;
-use crate::cache::{CacheConfig, Slot};
+use crate::cache::slot::Slot;
 
 #[derive(Clone, Copy, Debug)]
 struct Ghost {
     size: u64,
     object: ObjectId,
-    /// False once it was taken out of the middle of its list.
-    stands: bool,
+    /// A ghost that is removed from the middle of its list stays there as a tombstone.
+    is_tombstone: bool,
 }
 
 #[derive(Debug, Default)]
-struct List {
+struct GhostList {
     ghosts: VecDeque<Ghost>,
-    /// The number of the first of `ghosts`. Numbers wrap.
-    first: u32,
+    /// The sequence number of the first element of `ghosts`. Sequence numbers wrap around.
+    first_sequence: u32,
     bytes: u64,
-    struck: usize,
+    tombstones: usize,
 }
 
-/// Two lists of evicted objects, each from oldest to newest.
+/// Two lists of evicted objects, numbered 0 and 1, each ordered from oldest to newest.
 #[derive(Debug)]
-pub(in crate::cache) struct Ghosts {
-    lists: [List; 2],
-    /// A ghost's "slot" is twice its number, plus its list.
+pub(in crate::cache) struct GhostLists {
+    lists: [GhostList; 2],
+    /// In place of a slot, the index holds twice the ghost's sequence number plus its list.
     index: ObjectIndex,
 }
 
-impl Ghosts {
+impl GhostLists {
     pub(in crate::cache) fn new(config: &CacheConfig) -> Self {
         Self {
             lists: Default::default(),
@@ -39,74 +40,72 @@ impl Ghosts {
         }
     }
 
-    /// The bytes that the objects of `list` would take.
+    /// The total size of the objects in `list`.
     #[inline]
     pub(in crate::cache) fn bytes(&self, list: usize) -> u64 {
         self.lists[list].bytes
     }
 
-    /// Remembers an object that is in no list.
+    /// Adds an object as the newest of `list`. The object must not be in either list.
     #[inline]
     pub(in crate::cache) fn push(&mut self, list: usize, object: ObjectId, size: u64) {
-        let List {
-            ghosts,
-            first,
-            bytes,
-            ..
-        } = &mut self.lists[list];
-        let number = first.wrapping_add(ghosts.len() as u32);
-        self.index.insert(object, Slot(number << 1 | list as u32));
-        *bytes += size;
-        ghosts.push_back(Ghost {
+        let target = &mut self.lists[list];
+        let sequence = target
+            .first_sequence
+            .wrapping_add(target.ghosts.len() as u32);
+        self.index.insert(object, Slot(sequence << 1 | list as u32));
+        target.bytes += size;
+        target.ghosts.push_back(Ghost {
             size,
             object,
-            stands: true,
+            is_tombstone: false,
         });
     }
 
-    /// Forgets the object, and tells in which list it was.
+    /// Removes the object's ghost, if it has one, and returns the list that it was in.
     #[inline]
-    pub(in crate::cache) fn take(&mut self, object: ObjectId) -> Option<usize> {
-        let slot = self.index.get(object)?;
+    pub(in crate::cache) fn remove(&mut self, object: ObjectId) -> Option<usize> {
+        let Slot(location) = self.index.get(object)?;
         self.index.remove(object);
-        let which = slot.index() % 2;
-        let list = &mut self.lists[which];
-        let ghost = &mut list.ghosts[(slot.0.wrapping_sub(list.first << 1) >> 1) as usize];
-        ghost.stands = false;
-        list.bytes -= ghost.size;
-        list.struck += 1;
-        if list.struck > list.ghosts.len() / 2 {
-            self.compact(which);
+        let list = location as usize % 2;
+        let source = &mut self.lists[list];
+        let offset = location.wrapping_sub(source.first_sequence << 1) >> 1;
+        let ghost = &mut source.ghosts[offset as usize];
+        ghost.is_tombstone = true;
+        source.bytes -= ghost.size;
+        source.tombstones += 1;
+        if source.tombstones > source.ghosts.len() / 2 {
+            self.compact(list);
         }
-        Some(which)
+        Some(list)
     }
 
-    /// Forgets the oldest of `list`, if there is one.
+    /// Removes the oldest ghost of `list`. Returns false if the list is empty.
     #[inline]
-    pub(in crate::cache) fn forget_oldest(&mut self, list: usize) -> bool {
+    pub(in crate::cache) fn remove_oldest(&mut self, list: usize) -> bool {
         let list = &mut self.lists[list];
         while let Some(ghost) = list.ghosts.pop_front() {
-            list.first = list.first.wrapping_add(1);
-            if ghost.stands {
+            list.first_sequence = list.first_sequence.wrapping_add(1);
+            if !ghost.is_tombstone {
                 list.bytes -= ghost.size;
                 self.index.remove(ghost.object);
                 return true;
             }
-            list.struck -= 1;
+            list.tombstones -= 1;
         }
         false
     }
 
-    /// Forgets the oldest of `list` until it is down to `bytes`.
+    /// Removes the oldest ghosts of `list` until its total size is at most `max_bytes`.
     #[inline]
-    pub(in crate::cache) fn trim(&mut self, list: usize, bytes: u64) {
-        while self.bytes(list) > bytes && self.forget_oldest(list) {}
+    pub(in crate::cache) fn trim(&mut self, list: usize, max_bytes: u64) {
+        while self.bytes(list) > max_bytes && self.remove_oldest(list) {}
     }
 
     #[cold]
     fn compact(&mut self, list: usize) {
         let old = std::mem::take(&mut self.lists[list]).ghosts;
-        for ghost in old.into_iter().filter(|ghost| ghost.stands) {
+        for ghost in old.into_iter().filter(|ghost| !ghost.is_tombstone) {
             self.push(list, ghost.object, ghost.size);
         }
     }

@@ -1,44 +1,40 @@
-//! Lists of objects that know how many bytes each list takes.
+//! Lists of cached objects that keep the total size of each list.
 
 use std::ops::Index;
 
-use super::{Lists, SlotTable};
+use super::lists::SlotLists;
 use crate::ObjectId;
-use crate::cache::Slot;
+use crate::cache::access::Access;
+use crate::cache::slot::{Slot, SlotTable};
 
-/// An object in one of the lists.
+/// An object in one of the segments.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::cache) struct Member {
-    size: u64,
+pub(in crate::cache) struct SegmentEntry {
+    pub(in crate::cache) size: u64,
     pub(in crate::cache) object: ObjectId,
-    list: u8,
+    segment: u8,
 }
 
-impl Member {
+impl SegmentEntry {
     #[inline]
-    pub(in crate::cache) fn size(&self) -> u64 {
-        self.size
-    }
-
-    #[inline]
-    pub(in crate::cache) fn list(&self) -> usize {
-        self.list.into()
+    pub(in crate::cache) fn segment(&self) -> usize {
+        self.segment.into()
     }
 }
 
-/// `N` lists, each from oldest to newest; a slot is in at most one of them.
+/// `N` segments, each ordered from oldest to newest. A slot is in at most one of them.
 #[derive(Debug)]
 pub(in crate::cache) struct Segments<const N: usize> {
-    lists: Lists<N>,
-    members: SlotTable<Member>,
+    lists: SlotLists<N>,
+    entries: SlotTable<SegmentEntry>,
     bytes: [u64; N],
 }
 
 impl<const N: usize> Default for Segments<N> {
     fn default() -> Self {
         Self {
-            lists: Lists::default(),
-            members: SlotTable::default(),
+            lists: SlotLists::default(),
+            entries: SlotTable::default(),
             bytes: [0; N],
         }
     }
@@ -46,72 +42,69 @@ impl<const N: usize> Default for Segments<N> {
 
 impl<const N: usize> Segments<N> {
     #[inline]
-    pub(in crate::cache) fn bytes(&self, list: usize) -> u64 {
-        self.bytes[list]
+    pub(in crate::cache) fn bytes(&self, segment: usize) -> u64 {
+        self.bytes[segment]
     }
 
-    /// Adds a slot that is in no list as the newest of `list`.
+    /// Adds the object of `access` as the newest of `segment`.
     #[inline]
-    pub(in crate::cache) fn insert(
-        &mut self,
-        list: usize,
-        slot: Slot,
-        object: ObjectId,
-        size: u64,
-    ) {
-        self.members[slot] = Member {
+    pub(in crate::cache) fn insert(&mut self, segment: usize, slot: Slot, access: &Access) {
+        let size = access.size().0;
+        self.entries[slot] = SegmentEntry {
             size,
-            object,
-            list: list as u8,
+            object: access.object(),
+            segment: segment as u8,
         };
-        self.bytes[list] += size;
-        self.lists.push(list, slot);
+        self.bytes[segment] += size;
+        self.lists.push(segment, slot);
     }
 
-    /// Makes a slot that is in any list the newest of `list`.
+    /// Moves a slot from any segment to the newest end of `segment`.
     #[inline]
-    pub(in crate::cache) fn renew(&mut self, list: usize, slot: Slot) {
-        let member = &mut self.members[slot];
-        self.bytes[member.list()] -= member.size;
-        self.bytes[list] += member.size;
-        member.list = list as u8;
-        self.lists.renew(list, slot);
+    pub(in crate::cache) fn move_to_newest(&mut self, segment: usize, slot: Slot) {
+        let entry = &mut self.entries[slot];
+        self.bytes[entry.segment()] -= entry.size;
+        self.bytes[segment] += entry.size;
+        entry.segment = segment as u8;
+        self.lists.remove(slot);
+        self.lists.push(segment, slot);
     }
 
-    /// Makes a slot the oldest of its list.
-    pub(in crate::cache) fn expose(&mut self, slot: Slot) {
-        self.lists.unlink(slot);
-        self.lists.push_oldest(self.members[slot].list(), slot);
-    }
-
-    #[inline]
-    pub(in crate::cache) fn remove(&mut self, slot: Slot) -> Member {
-        let member = self.members[slot];
-        self.bytes[member.list()] -= member.size;
-        self.lists.unlink(slot);
-        member
+    /// Moves a slot to the oldest end of its own segment.
+    pub(in crate::cache) fn move_to_oldest(&mut self, slot: Slot) {
+        self.lists.remove(slot);
+        self.lists.push_oldest(self.entries[slot].segment(), slot);
     }
 
     #[inline]
-    pub(in crate::cache) fn oldest(&self, list: usize) -> Option<Slot> {
-        self.lists.oldest(list)
+    pub(in crate::cache) fn remove(&mut self, slot: Slot) -> SegmentEntry {
+        let entry = self.entries[slot];
+        self.bytes[entry.segment()] -= entry.size;
+        self.lists.remove(slot);
+        entry
     }
 
-    /// The slots of `list`, oldest first.
-    pub(in crate::cache) fn slots(&self, list: usize) -> impl Iterator<Item = Slot> {
-        self.lists.slots(list)
+    #[inline]
+    pub(in crate::cache) fn oldest(&self, segment: usize) -> Option<Slot> {
+        self.lists.oldest(segment)
     }
 
+    /// The slots of `segment`, oldest first.
+    pub(in crate::cache) fn iter(&self, segment: usize) -> impl Iterator<Item = Slot> {
+        self.lists.iter(segment)
+    }
+
+    /// Counts the slots of all segments by walking them.
     pub(in crate::cache) fn count(&self) -> usize {
         self.lists.count()
     }
 }
 
 impl<const N: usize> Index<Slot> for Segments<N> {
-    type Output = Member;
+    type Output = SegmentEntry;
 
     #[inline]
-    fn index(&self, slot: Slot) -> &Member {
-        &self.members[slot]
+    fn index(&self, slot: Slot) -> &SegmentEntry {
+        &self.entries[slot]
     }
 }

@@ -1,22 +1,23 @@
-//! TinyLFU's estimate of how often each object was asked for lately.
+//! TinyLFU's estimate of how often each object was requested recently.
 
 use crate::ObjectId;
 use crate::base::random::mix;
 
-/// A count-min sketch with conservative updates, whose counters stop at 15. It grows with the
-/// number of objects that it serves, which a cache of bytes cannot know in advance.
+/// A count-min sketch with conservative updates, whose counters saturate at 15. The sketch grows
+/// with the number of cached objects, which a capacity in bytes does not tell in advance.
 #[derive(Debug, Default)]
-pub(in crate::cache) struct Sketch {
-    /// Their number is a power of two.
+pub(in crate::cache) struct CountMinSketch {
+    /// The length is a power of two.
     counters: Vec<u8>,
 }
 
-impl Sketch {
-    const MOST: u8 = 15;
+impl CountMinSketch {
+    const MAX_COUNT: u8 = 15;
     const COUNTERS_PER_OBJECT: usize = 16;
     const MIN_COUNTERS: usize = 256;
 
-    /// Makes room for so many objects. Doubling by a copy keeps every estimate.
+    /// Grows the sketch to suit this number of objects. The counters are doubled by appending a
+    /// copy, which preserves every estimate.
     #[inline]
     pub(in crate::cache) fn reserve(&mut self, objects: usize) {
         if self.counters.is_empty() {
@@ -34,16 +35,16 @@ impl Sketch {
         [0, 1, 2, 3].map(|row| (first + row * stride) as usize & (self.counters.len() - 1))
     }
 
-    /// Never below the true count, if that is at most 15. Room must have been reserved.
+    /// The estimate is never below the true count, up to 15. Call [`Self::reserve`] first.
     #[inline]
     pub(in crate::cache) fn estimate(&self, object: ObjectId) -> u8 {
         let counts = self.cells(object).map(|cell| self.counters[cell]);
-        counts.into_iter().fold(Self::MOST, u8::min)
+        counts.into_iter().fold(Self::MAX_COUNT, u8::min)
     }
 
     #[inline]
     pub(in crate::cache) fn add(&mut self, object: ObjectId) {
-        let count = Self::MOST.min(self.estimate(object) + 1);
+        let count = Self::MAX_COUNT.min(self.estimate(object) + 1);
         for cell in self.cells(object) {
             self.counters[cell] = self.counters[cell].max(count);
         }
@@ -59,14 +60,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn counts_survive_growth_stop_at_fifteen_and_halve() {
-        let mut sketch = Sketch::default();
+    fn counts_survive_growth_saturate_at_fifteen_and_halve() {
+        let mut sketch = CountMinSketch::default();
         let count = |object: u32| (object % 20) as u8;
         for object in 0..1_000 {
             sketch.reserve(1_000.max(object as usize * 8));
             (0..count(object)).for_each(|_| sketch.add(ObjectId(object)));
         }
-        let errors = |sketch: &Sketch, divisor: u8| {
+        let errors = |sketch: &CountMinSketch, divisor: u8| {
             let error = |object| {
                 let truth = count(object).min(15) / divisor;
                 sketch

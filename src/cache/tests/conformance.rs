@@ -1,40 +1,40 @@
-//! What holds for every policy of the registry, in each of its forms.
+//! Properties that hold for every policy in the registry, in each of its forms.
 
 use std::collections::BTreeSet;
 
 use super::*;
 use crate::cache::{Builder, Policy, Prefetcher, SharedIndex, Slot};
 
-/// Every policy alone, under each of its rules, and behind the plain gates.
+/// Names every policy on its own, with `min_requests`, and under each of its classifier rules.
 fn every_form() -> Vec<String> {
     let mut forms = Vec::new();
-    for listing in Registry::default().list() {
-        let name = &listing.name;
+    for info in Registry::default().list() {
+        let name = &info.name;
         forms.extend([name.clone(), format!("{name}:min_requests=2")]);
         let learned = |rule| format!("nb-{name}:rule={rule}");
-        forms.extend(listing.rules.iter().map(learned));
-        if listing.rules.contains(&"class-first") {
+        forms.extend(info.rules.iter().map(learned));
+        if info.rules.contains(&"class-first") {
             forms.push(learned(&"class-first:tie_break:lapse"));
         }
     }
     forms
 }
 
-/// Follows the outcomes with books of its own, and holds the cache to them.
-fn check_books(case: &Case, policy: &str) -> Vec<Outcome> {
+/// Runs the case, tracks the cache's contents independently, and checks that the two agree.
+fn check_accounting(case: &TestCase, policy: &str) -> Vec<StepResult> {
     let (outcomes, cache) = case.run(policy);
     let (mut held, mut used) = (BTreeSet::new(), 0);
     let (mut evictions, mut refused, mut declined) = (0, 0, 0);
     for (outcome, &object) in outcomes.iter().zip(case.trace.objects()) {
         let size = case.size(object);
         match outcome {
-            Outcome::Unseen => {}
-            Outcome::Hit => assert!(held.contains(&object), "{policy}: a false hit"),
-            Outcome::Removed(was_held) => {
+            StepResult::Unseen => {}
+            StepResult::Hit => assert!(held.contains(&object), "{policy}: a false hit"),
+            StepResult::Removed(was_held) => {
                 assert_eq!(held.remove(&object), *was_held, "{policy}");
                 used -= if *was_held { size } else { 0 };
             }
-            Outcome::Miss(stored, victims) => {
+            StepResult::Miss(stored, victims) => {
                 assert!(!held.contains(&object), "{policy}: a false miss");
                 assert_eq!(
                     *stored == Stored::TooLarge,
@@ -65,8 +65,11 @@ fn check_books(case: &Case, policy: &str) -> Vec<Outcome> {
     outcomes
 }
 
-fn hits(outcomes: &[Outcome]) -> usize {
-    outcomes.iter().filter(|it| **it == Outcome::Hit).count()
+fn hits(outcomes: &[StepResult]) -> usize {
+    outcomes
+        .iter()
+        .filter(|outcome| **outcome == StepResult::Hit)
+        .count()
 }
 
 proptest! {
@@ -76,29 +79,29 @@ proptest! {
     fn bytes_are_accounted_for_through_evictions_and_removals(
         case in cases(&[0, 1, 1, 2, 3, 5, 8, 40, 300]),
     ) {
-        every_form().iter().for_each(|policy| _ = check_books(&case, policy));
+        every_form().iter().for_each(|policy| _ = check_accounting(&case, policy));
     }
 
     #[test]
     fn sizes_above_four_gibibytes_do_not_wrap(
         case in cases(&[1, 1 << 32, (1 << 32) + 1, 5 << 30, 1 << 36, 1 << 52]),
     ) {
-        every_form().iter().for_each(|policy| _ = check_books(&case, policy));
+        every_form().iter().for_each(|policy| _ = check_accounting(&case, policy));
     }
 }
 
 #[test]
 fn an_object_larger_than_the_cache_is_refused_and_evicts_nothing() {
-    let case = Case::plain(100, [(0, 5), (0, 5), (1, 101), (1, 101), (0, 5)]);
+    let case = TestCase::plain(100, [(0, 5), (0, 5), (1, 101), (1, 101), (0, 5)]);
     for policy in every_form() {
-        let outcomes = check_books(&case, &policy);
+        let outcomes = check_accounting(&case, &policy);
         assert_eq!(
             outcomes[3],
-            Outcome::Miss(Stored::TooLarge, vec![]),
+            StepResult::Miss(Stored::TooLarge, vec![]),
             "{policy}"
         );
         assert_eq!(
-            outcomes[4] == Outcome::Hit,
+            outcomes[4] == StepResult::Hit,
             !policy.ends_with("=admit"),
             "{policy}"
         );
@@ -109,33 +112,33 @@ fn an_object_larger_than_the_cache_is_refused_and_evicts_nothing() {
 fn a_cache_of_one_byte_holds_one_object_of_one_byte() {
     let requests =
         [0, 0, 0, 1, 1, 1, 2, 2, 0, 3, 3, 3].map(|object| (object, 1 + u64::from(object == 2)));
-    let mut case = Case::plain(1, requests);
+    let mut case = TestCase::plain(1, requests);
     case.scores.fill(score(1.0));
     for policy in every_form() {
-        let outcomes = check_books(&case, &policy);
-        // The small queue of S3-FIFO has no byte, and it declines what is larger than that.
+        let outcomes = check_accounting(&case, &policy);
+        // S3-FIFO declines objects larger than its small queue, whose capacity is 0 here.
         assert_eq!(
-            outcomes[2] == Outcome::Hit,
+            outcomes[2] == StepResult::Hit,
             !policy.contains("s3-fifo"),
             "{policy}"
         );
     }
-    assert_eq!(hits(&check_books(&case, "s3-fifo:admit_large")), 6);
+    assert_eq!(hits(&check_accounting(&case, "s3-fifo:admit_large")), 6);
 }
 
 #[test]
 fn the_largest_capacity_evicts_nothing() {
-    let case = Case::plain(u64::MAX, (0..200).map(|at| (at % 50, 1 << 50)));
+    let case = TestCase::plain(u64::MAX, (0..200).map(|at| (at % 50, 1 << 50)));
     for policy in Registry::default().names() {
-        assert_eq!(hits(&check_books(&case, policy)), 150, "{policy}");
+        assert_eq!(hits(&check_accounting(&case, policy)), 150, "{policy}");
     }
 }
 
 #[test]
 fn a_run_gives_the_same_result_twice_and_with_either_index() {
-    let case = Case::generated(3_000, 2 << 20, 1);
+    let case = TestCase::generated(3_000, 2 << 20, 1);
     for policy in every_form() {
-        let first = check_books(&case, &policy);
+        let first = check_accounting(&case, &policy);
         let dense = Cache::dense(&spec(&policy), case.config(), case.trace.sizes().len());
         assert!(case.run_in(dense).0 == first, "{policy}");
         assert!(hits(&first) > 50, "{policy}");
@@ -143,10 +146,10 @@ fn a_run_gives_the_same_result_twice_and_with_either_index() {
 }
 
 #[test]
-fn caches_that_share_an_index_and_look_ahead_decide_as_those_that_do_not() {
-    let case = Case::generated(2_000, 256 << 10, 6);
+fn a_shared_index_and_prefetching_change_no_decision() {
+    let case = TestCase::generated(2_000, 256 << 10, 6);
     let (requests, sizes) = (case.requests(), case.trace.sizes());
-    let asker = |position: usize| PeerId((mix(position as u64) % 3) as u32);
+    let peer_of = |position: usize| PeerId((mix(position as u64) % 3) as u32);
     for policy in every_form() {
         let (spec, index) = (spec(&policy), SharedIndex::new(sizes.len()));
         let pair = |peer| {
@@ -154,55 +157,57 @@ fn caches_that_share_an_index_and_look_ahead_decide_as_those_that_do_not() {
             [sharing, Cache::new(&spec, case.config())]
         };
         let mut caches = [0, 1, 2].map(PeerId).map(pair);
-        let mut ahead = Prefetcher::default();
+        let mut prefetcher = Prefetcher::default();
         for position in 0..case.trace.len() - Prefetcher::LOOKAHEAD {
             let coming = position + Prefetcher::LOOKAHEAD;
             let upcoming = requests.at(coming);
-            ahead.push(
-                asker(coming),
+            prefetcher.push(
+                peer_of(coming),
                 upcoming.object(),
                 upcoming.size(),
                 &index,
                 |peer| &caches[peer.index()][0],
                 drop,
             );
-            let (peer, access) = (asker(position), requests.at(position));
+            let (peer, access) = (peer_of(position), requests.at(position));
             if position % 700 == 0 {
                 caches[peer.index()] = pair(peer);
             }
             let step = case.steps[position];
             let [one, other] = caches[peer.index()]
                 .each_mut()
-                .map(|it| step.take(it, &access));
+                .map(|cache| step.apply(cache, &access));
             assert_eq!(one, other, "{policy} at {position}");
         }
-        caches.iter().for_each(|it| it[0].audit().unwrap());
+        caches
+            .iter()
+            .for_each(|[shared, _]| shared.audit().unwrap());
     }
 }
 
 #[test]
 fn only_the_offline_references_depend_on_later_requests() {
-    let past = Case::generated(2_000, 0, 2);
+    let past = TestCase::generated(2_000, 0, 2);
     let request = |object: &ObjectId| (object.0, past.size(*object));
     let (early, late) = past.trace.objects().split_at(1_200);
-    let one = Case::plain(1 << 20, early.iter().chain(late).map(request));
-    let other = Case::plain(1 << 20, early.iter().chain(late.iter().rev()).map(request));
-    for listing in Registry::default().list() {
-        let same = one.run(&listing.name).0[..1_200] == other.run(&listing.name).0[..1_200];
-        assert_eq!(same, !listing.offline, "{}", listing.name);
+    let one = TestCase::plain(1 << 20, early.iter().chain(late).map(request));
+    let other = TestCase::plain(1 << 20, early.iter().chain(late.iter().rev()).map(request));
+    for info in Registry::default().list() {
+        let same = one.run(&info.name).0[..1_200] == other.run(&info.name).0[..1_200];
+        assert_eq!(same, !info.offline, "{}", info.name);
     }
 }
 
 #[test]
 fn every_learned_form_equals_its_base_during_the_warm_up() {
-    let mut case = Case::generated(1_500, 1 << 20, 3);
+    let mut case = TestCase::generated(1_500, 1 << 20, 3);
     case.scores.fill(Score::default());
     case.warmup = case.trace.len();
-    // Accumulated chances count requests, as GDSF does.
+    // `accumulate` is left out, because its sum of probabilities counts requests as GDSF does.
     let forms = every_form()
         .into_iter()
-        .filter(|it| !it.ends_with("accumulate"));
-    for policy in forms.filter(|it| it.starts_with("nb-")) {
+        .filter(|form| !form.ends_with("accumulate"));
+    for policy in forms.filter(|form| form.starts_with("nb-")) {
         let (outcomes, cache) = case.run(&policy);
         assert!(
             outcomes == case.run(spec(&policy).base_label()).0,
@@ -214,7 +219,7 @@ fn every_learned_form_equals_its_base_during_the_warm_up() {
 
 #[test]
 fn storing_an_object_that_is_held_changes_nothing() {
-    let case = Case::plain(10, [(0, 6)]);
+    let case = TestCase::plain(10, [(0, 6)]);
     let (_, mut cache) = case.run("lru");
     let stored = cache.store(&case.requests().at(0), |_| panic!("an eviction"));
     assert_eq!((stored, cache.used()), (Stored::AlreadyHeld, Bytes(6)));
@@ -237,7 +242,7 @@ fn the_audit_finds_a_policy_that_loses_count() {
     let mut registry = Registry::default();
     let configure = |_: &mut _| Ok(Builder::new(|_| Forgetful));
     registry.register("forgetful", "", configure).unwrap();
-    let case = Case::plain(10, [(0, 1)]);
+    let case = TestCase::plain(10, [(0, 1)]);
     let mut cache = Cache::new(&registry.policy("forgetful").unwrap(), case.config());
     cache.store(&case.requests().at(0), drop);
     let message = cache.audit().unwrap_err().to_string();

@@ -1,7 +1,12 @@
-//! The workloads and the driver that the tests of all policies share.
+//! Tests of all policies. This file has the test cases and the driver that they share.
+//!
+//! `conformance` checks what must hold for every policy, `naive` compares policies with simple
+//! models, `examples` has small worked cases, `names` covers names and parameters, and `hand_over`
+//! covers the hand-over interface.
 
 mod conformance;
 mod examples;
+mod hand_over;
 mod naive;
 mod names;
 
@@ -22,7 +27,7 @@ fn spec(text: &str) -> PolicySpec {
     resolved.unwrap_or_else(|error| panic!("{error}"))
 }
 
-/// Property tests that try the same cases every time.
+/// Configures a property test to try the same cases in every run.
 fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,
@@ -34,24 +39,24 @@ fn seeded(cases: u32) -> ProptestConfig {
 
 /// What happens at one position of the trace.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Step {
+enum StepKind {
     Request,
-    /// The object is taken out from outside.
+    /// The object is removed without an eviction.
     Remove,
     /// Another peer serves the request, and this cache never sees it.
     Elsewhere,
 }
 
-impl Step {
-    fn take(self, cache: &mut Cache, access: &Access) -> Outcome {
+impl StepKind {
+    fn apply(self, cache: &mut Cache, access: &Access) -> StepResult {
         match self {
-            Self::Elsewhere => Outcome::Unseen,
-            Self::Remove => Outcome::Removed(cache.remove(access.object())),
-            Self::Request if cache.hit(access) => Outcome::Hit,
+            Self::Elsewhere => StepResult::Unseen,
+            Self::Remove => StepResult::Removed(cache.remove(access.object())),
+            Self::Request if cache.hit(access) => StepResult::Hit,
             Self::Request => {
                 let mut victims = Vec::new();
                 let stored = cache.store(access, |victim| victims.push(victim));
-                Outcome::Miss(stored, victims)
+                StepResult::Miss(stored, victims)
             }
         }
     }
@@ -59,7 +64,7 @@ impl Step {
 
 /// What a cache did at one step.
 #[derive(Clone, Debug, PartialEq)]
-enum Outcome {
+enum StepResult {
     Hit,
     Miss(Stored, Vec<ObjectId>),
     Removed(bool),
@@ -67,16 +72,16 @@ enum Outcome {
 }
 
 #[derive(Debug)]
-struct Case {
+struct TestCase {
     trace: Trace,
-    steps: Vec<Step>,
+    steps: Vec<StepKind>,
     scores: Vec<Score>,
     warmup: usize,
     capacity: u64,
 }
 
-impl Case {
-    /// Requests a second apart for `(object, size)`, all of class 0.
+impl TestCase {
+    /// One request for each `(object, size)`, a second apart and all of class 0.
     fn plain(capacity: u64, requests: impl IntoIterator<Item = (u32, u64)>) -> Self {
         let rows = requests.into_iter().zip(0..);
         let rows = rows.map(|((object, size), second)| (f64::from(second), 0, object, size));
@@ -85,7 +90,7 @@ impl Case {
 
     fn of(trace: Trace, capacity: u64) -> Self {
         Self {
-            steps: vec![Step::Request; trace.len()],
+            steps: vec![StepKind::Request; trace.len()],
             scores: vec![Score::default(); trace.len()],
             warmup: 0,
             capacity,
@@ -93,7 +98,7 @@ impl Case {
         }
     }
 
-    /// A workload with servers and retrieval times, arbitrary verdicts and a few removals.
+    /// A workload with servers and retrieval times, random scores and a few removals.
     fn generated(requests: u64, capacity: u64, seed: u64) -> Self {
         let mut settings = GeneratorSettings::default();
         (settings.requests, settings.objects) = (requests, requests / 8);
@@ -101,10 +106,10 @@ impl Case {
         let mut case = Self::of(generate(&settings, seed).unwrap().trace, capacity);
         case.warmup = case.trace.len() / 10;
         for position in case.warmup..case.trace.len() {
-            let dice = mix(seed << 32 | position as u64);
-            case.scores[position] = score((dice % 11) as f64 / 10.0);
-            if (dice >> 32).is_multiple_of(40) {
-                case.steps[position] = Step::Remove;
+            let random = mix(seed << 32 | position as u64);
+            case.scores[position] = score((random % 11) as f64 / 10.0);
+            if (random >> 32).is_multiple_of(40) {
+                case.steps[position] = StepKind::Remove;
             }
         }
         case
@@ -122,16 +127,16 @@ impl Case {
         self.trace.sizes()[object.index()].0
     }
 
-    fn run(&self, policy: &str) -> (Vec<Outcome>, Cache) {
+    fn run(&self, policy: &str) -> (Vec<StepResult>, Cache) {
         self.run_in(Cache::new(&spec(policy), self.config()))
     }
 
-    fn run_in(&self, mut cache: Cache) -> (Vec<Outcome>, Cache) {
+    fn run_in(&self, mut cache: Cache) -> (Vec<StepResult>, Cache) {
         let requests = self.requests();
-        let outcome = |(position, step): (usize, &Step)| {
+        let outcome = |(position, step): (usize, &StepKind)| {
             let access = requests.at(position);
             cache.prefetch(access.object());
-            step.take(&mut cache, &access)
+            step.apply(&mut cache, &access)
         };
         let outcomes = self.steps.iter().enumerate().map(outcome).collect();
         cache.audit().unwrap();
@@ -143,13 +148,13 @@ fn score(probability: f64) -> Score {
     Score::new(probability > 0.5, probability)
 }
 
-/// Small cases that are full of ties: few sizes, few probabilities, and times that repeat.
-fn cases(sizes: &'static [u64]) -> impl Strategy<Value = Case> {
+/// Generates small cases with many ties: few sizes, few probabilities and repeated times.
+fn cases(sizes: &'static [u64]) -> impl Strategy<Value = TestCase> {
     const OBJECTS: u32 = 40;
     let step = prop_oneof![
-        30 => Just(Step::Request),
-        1 => Just(Step::Remove),
-        2 => Just(Step::Elsewhere),
+        30 => Just(StepKind::Request),
+        1 => Just(StepKind::Remove),
+        2 => Just(StepKind::Elsewhere),
     ];
     let row = (0..OBJECTS, 0..OBJECTS, 0..3_u32, 0..=4_u8, step);
     let rows = prop::collection::vec(row, 1..400);
@@ -161,12 +166,12 @@ fn cases(sizes: &'static [u64]) -> impl Strategy<Value = Case> {
             let object = one.min(other);
             (f64::from(second), 0, object, sizes[object as usize])
         }));
-        let verdict = |at: usize| if at < warmup { 0 } else { rows[at].3 };
-        Case {
+        let quarters = |at: usize| if at < warmup { 0 } else { rows[at].3 };
+        TestCase {
             trace,
             steps: rows.iter().map(|row| row.4).collect(),
             scores: (0..rows.len())
-                .map(|at| score(f64::from(verdict(at)) / 4.0))
+                .map(|at| score(f64::from(quarters(at)) / 4.0))
                 .collect(),
             warmup,
             capacity: room * sizes.iter().sum::<u64>() / u64::from(OBJECTS),

@@ -1,4 +1,4 @@
-//! The names of policies, their parameters, and what is said of wrong ones.
+//! The names and parameters of policies, and the errors for wrong ones.
 
 use super::*;
 use crate::cache::Options;
@@ -35,7 +35,7 @@ fn a_label_is_canonical_and_names_the_same_policy_again() {
 }
 
 #[test]
-fn whatever_reads_the_future_is_marked() {
+fn policies_that_read_the_future_are_marked_offline() {
     let offline = ["belady", "belady-size", "oracle-lru", "nb-lru", "lhd"];
     assert_eq!(
         offline.map(|name| spec(name).offline()),
@@ -44,10 +44,10 @@ fn whatever_reads_the_future_is_marked() {
 }
 
 #[test]
-fn every_listed_default_can_be_given_back() {
-    for listing in Registry::default().list() {
-        for parameter in &listing.parameters {
-            let text = format!("{}:{}={}", listing.name, parameter.name, parameter.default);
+fn every_listed_default_is_accepted_as_a_value() {
+    for info in Registry::default().list() {
+        for parameter in &info.parameters {
+            let text = format!("{}:{}={}", info.name, parameter.name, parameter.default);
             assert_eq!(spec(&text).label(), text);
         }
     }
@@ -105,15 +105,15 @@ fn a_wrong_name_or_parameter_gets_its_cause_and_a_remedy() {
 }
 
 #[test]
-fn a_cost_by_latency_needs_retrieval_times_and_hybrid_says_that_it_lacks_them() {
-    let bare = Case::plain(1, [(0, 1)]).trace;
+fn missing_retrieval_times_stop_a_latency_cost_and_give_hybrid_a_notice() {
+    let bare = TestCase::plain(1, [(0, 1)]).trace;
     let message = spec("gdsf:cost=latency")
         .check(&bare)
         .unwrap_err()
         .to_string();
     assert!(message.contains("needs retrieval times, and the trace has none"));
     assert!(spec("hybrid").check(&bare).unwrap()[0].contains("all servers to be equally fast"));
-    let timed = Case::generated(100, 1, 0).trace;
+    let timed = TestCase::generated(100, 1, 0).trace;
     assert_eq!(spec("hybrid").check(&timed), Ok(Vec::new()));
 }
 
@@ -133,7 +133,7 @@ fn a_name_that_is_taken_or_malformed_cannot_be_registered() {
 }
 
 #[test]
-fn a_policy_from_outside_can_read_a_classifier_itself() {
+fn a_users_policy_can_read_a_classifier_itself() {
     let mut registry = Registry::default();
     let configure = |options: &mut Options| match options.uses_classifier() {
         true => crate::cache::classic::random::configure(options),
@@ -151,11 +151,11 @@ fn a_policy_from_outside_can_read_a_classifier_itself() {
 fn the_manual_lists_every_policy_and_each_parameter_with_its_default() {
     let rows = include_str!("../../../docs/policies.md").lines();
     let rows: Vec<Vec<&str>> = rows.map(|row| row.split(" | ").collect()).collect();
-    for listing in Registry::default().list() {
-        let name = format!("`{}`", listing.name);
+    for info in Registry::default().list() {
+        let name = format!("`{}`", info.name);
         let rows = || rows.iter().filter(|row| row[0].contains(&name));
         assert!(rows().any(|row| row.len() > 1), "{name}");
-        for parameter in &listing.parameters {
+        for parameter in &info.parameters {
             let cells = [parameter.name, &parameter.default].map(|cell| format!("`{cell}`"));
             assert!(
                 rows().any(|row| row.len() > 2 && row[1..3] == cells),

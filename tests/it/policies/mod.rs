@@ -1,14 +1,14 @@
-//! Policies as the command line runs them. src/cache/tests holds them against models.
+//! Policies as the command line runs them. The tests in src/cache compare them with naive models.
 
 use coopcache::cache::Registry;
 use serde_json::Value;
 
 use crate::support::Sandbox;
 
-const LEARNED: &str = "nb-awrp-da,j48-awrp-da,nb-size,j48-hybrid,nb-lru:rule=middle,\
+const LEARNED_POLICIES: &str = "nb-awrp-da,j48-awrp-da,nb-size,j48-hybrid,nb-lru:rule=middle,\
                        cart-gds:rule=accumulate,nb-sieve:rule=admit,oracle-lru";
 
-/// The runs of a scenario of `keys` on a small generated workload.
+/// Runs a scenario with these `keys` on a small generated workload, and returns its runs.
 fn runs(keys: &str, flags: &str) -> Vec<Value> {
     let sandbox = Sandbox::new();
     let workload = "[generate]\nrequests = 4000\nobjects = 500\nduration = '12h'";
@@ -18,7 +18,7 @@ fn runs(keys: &str, flags: &str) -> Vec<Value> {
 }
 
 fn all_policies() -> String {
-    Registry::default().names().collect::<Vec<_>>().join(",") + "," + LEARNED
+    Registry::default().names().collect::<Vec<_>>().join(",") + "," + LEARNED_POLICIES
 }
 
 fn hits(run: &Value) -> u64 {
@@ -65,7 +65,7 @@ fn a_scenario_sweeps_a_policys_parameters() {
 }
 
 #[test]
-fn whatever_reads_the_future_is_marked_and_nothing_else() {
+fn only_policies_that_read_the_future_are_marked_offline() {
     for run in runs("", &format!("--policy {}", all_policies())) {
         let policy = run["policy"].as_str().unwrap();
         let offline = policy.starts_with("belady") || policy.starts_with("oracle");
@@ -82,7 +82,7 @@ fn the_list_shows_every_policy() {
 }
 
 #[test]
-fn a_cost_that_the_trace_cannot_give_is_refused_before_any_run() {
+fn a_latency_cost_without_retrieval_times_is_refused_before_any_run() {
     let sandbox = Sandbox::new();
     sandbox.write("a.csv", "time,url,size\n1,/a,10\n2,/a,10\n");
     let command = "run --trace a.csv --capacity 1KiB --policy lru,gds:cost=latency";

@@ -1,14 +1,17 @@
 //! The models of the policies that move objects between queues. Index 0 is always the oldest.
 
-use super::*;
+use super::model::{NaiveModel, NaiveRequest};
+use crate::cache::tests::*;
 
-/// Objects, each with a counter.
+/// A list of objects, each with a hit counter.
 #[derive(Default)]
-struct Queue(Vec<(Request, u8)>);
+struct NaiveQueue(Vec<(NaiveRequest, u8)>);
 
-impl Queue {
+impl NaiveQueue {
     fn find(&self, object: ObjectId) -> Option<usize> {
-        self.0.iter().position(|(it, _)| it.object == object)
+        self.0
+            .iter()
+            .position(|(queued, _)| queued.object == object)
     }
 
     fn take(&mut self, object: ObjectId) -> bool {
@@ -16,51 +19,51 @@ impl Queue {
     }
 
     fn bytes(&self) -> u64 {
-        self.0.iter().map(|(it, _)| it.size).sum()
+        self.0.iter().map(|(queued, _)| queued.size).sum()
     }
 
-    fn count_hit(&mut self, object: ObjectId, most: u8) -> bool {
+    fn count_hit(&mut self, object: ObjectId, max: u8) -> bool {
         let count = self.find(object).map(|at| &mut self.0[at].1);
-        count.map(|count| *count = most.min(*count + 1)).is_some()
+        count.map(|count| *count = max.min(*count + 1)).is_some()
     }
 }
 
-pub(super) struct Middle {
+pub(super) struct NaiveMiddle {
     capacity: u64,
-    stack: Queue,
+    stack: NaiveQueue,
     changed: u64,
 }
 
-impl Middle {
+impl NaiveMiddle {
     pub(super) fn new(capacity: u64) -> Self {
         Self {
             capacity,
-            stack: Queue::default(),
+            stack: NaiveQueue::default(),
             changed: 0,
         }
     }
 
-    fn place(&mut self, request: Request) {
-        let height = match request.verdict {
-            Some(verdict) if !verdict.class() => self.stack.0.len() / 2,
+    fn place(&mut self, request: NaiveRequest) {
+        let height = match request.score {
+            Some(score) if !score.class() => self.stack.0.len() / 2,
             _ => self.stack.0.len(),
         };
         self.stack.0.insert(height, (request, 0));
     }
 }
 
-impl Model for Middle {
-    fn hit(&mut self, request: Request) -> bool {
+impl NaiveModel for NaiveMiddle {
+    fn hit(&mut self, request: NaiveRequest) -> bool {
         let held = self.stack.take(request.object);
         held.then(|| self.place(request)).is_some()
     }
 
-    fn store(&mut self, request: Request) -> (Stored, Vec<ObjectId>) {
+    fn store(&mut self, request: NaiveRequest) -> (Stored, Vec<ObjectId>) {
         let mut victims = Vec::new();
         while self.stack.bytes() + request.size > self.capacity {
             let (victim, _) = self.stack.0.remove(0);
             let mut others = self.stack.0.iter();
-            self.changed += u64::from(others.any(|(it, _)| it.position < victim.position));
+            self.changed += u64::from(others.any(|(queued, _)| queued.position < victim.position));
             victims.push(victim.object);
         }
         self.place(request);
@@ -76,28 +79,28 @@ impl Model for Middle {
     }
 }
 
-pub(super) struct Sieve {
+pub(super) struct NaiveSieve {
     capacity: u64,
-    queue: Queue,
+    queue: NaiveQueue,
     hand: usize,
 }
 
-impl Sieve {
+impl NaiveSieve {
     pub(super) fn new(capacity: u64) -> Self {
         Self {
             capacity,
-            queue: Queue::default(),
+            queue: NaiveQueue::default(),
             hand: 0,
         }
     }
 }
 
-impl Model for Sieve {
-    fn hit(&mut self, request: Request) -> bool {
+impl NaiveModel for NaiveSieve {
+    fn hit(&mut self, request: NaiveRequest) -> bool {
         self.queue.count_hit(request.object, 1)
     }
 
-    fn store(&mut self, request: Request) -> (Stored, Vec<ObjectId>) {
+    fn store(&mut self, request: NaiveRequest) -> (Stored, Vec<ObjectId>) {
         let mut victims = Vec::new();
         while self.queue.bytes() + request.size > self.capacity {
             while std::mem::take(&mut self.queue.0[self.hand].1) == 1 {
@@ -121,21 +124,21 @@ impl Model for Sieve {
     }
 }
 
-/// With a small queue of 30%.
-pub(super) struct S3Fifo {
+/// S3-FIFO with a small queue of 30% of the capacity.
+pub(super) struct NaiveS3Fifo {
     capacity: u64,
-    small: Queue,
-    main: Queue,
-    ghosts: Queue,
+    small: NaiveQueue,
+    main: NaiveQueue,
+    ghosts: NaiveQueue,
 }
 
-impl S3Fifo {
+impl NaiveS3Fifo {
     pub(super) fn new(capacity: u64) -> Self {
         Self {
             capacity,
-            small: Queue::default(),
-            main: Queue::default(),
-            ghosts: Queue::default(),
+            small: NaiveQueue::default(),
+            main: NaiveQueue::default(),
+            ghosts: NaiveQueue::default(),
         }
     }
 
@@ -161,12 +164,12 @@ impl S3Fifo {
     }
 }
 
-impl Model for S3Fifo {
-    fn hit(&mut self, request: Request) -> bool {
+impl NaiveModel for NaiveS3Fifo {
+    fn hit(&mut self, request: NaiveRequest) -> bool {
         self.small.count_hit(request.object, 3) || self.main.count_hit(request.object, 3)
     }
 
-    fn store(&mut self, request: Request) -> (Stored, Vec<ObjectId>) {
+    fn store(&mut self, request: NaiveRequest) -> (Stored, Vec<ObjectId>) {
         let had_ghost = self.ghosts.take(request.object);
         let mut victims = Vec::new();
         while self.small.bytes() + self.main.bytes() + request.size > self.capacity {
@@ -186,9 +189,9 @@ impl Model for S3Fifo {
     }
 }
 
-/// Megiddo and Modha's four cases, for pages, in their names.
+/// Megiddo and Modha's four cases for objects of equal size, with the paper's variable names.
 #[derive(Default)]
-pub(super) struct Arc {
+pub(super) struct NaiveArc {
     c: usize,
     p: f64,
     t1: Vec<ObjectId>,
@@ -197,7 +200,7 @@ pub(super) struct Arc {
     b2: Vec<ObjectId>,
 }
 
-impl Arc {
+impl NaiveArc {
     pub(super) fn new(c: usize) -> Self {
         Self {
             c,
@@ -218,19 +221,19 @@ impl Arc {
 
     fn promote(&mut self, x: ObjectId) {
         for list in [&mut self.t1, &mut self.t2, &mut self.b1, &mut self.b2] {
-            list.retain(|it| *it != x);
+            list.retain(|page| *page != x);
         }
         self.t2.push(x);
     }
 }
 
-impl Model for Arc {
-    fn hit(&mut self, Request { object: x, .. }: Request) -> bool {
+impl NaiveModel for NaiveArc {
+    fn hit(&mut self, NaiveRequest { object: x, .. }: NaiveRequest) -> bool {
         let held = self.t1.contains(&x) || self.t2.contains(&x);
         held.then(|| self.promote(x)).is_some()
     }
 
-    fn store(&mut self, Request { object: x, .. }: Request) -> (Stored, Vec<ObjectId>) {
+    fn store(&mut self, NaiveRequest { object: x, .. }: NaiveRequest) -> (Stored, Vec<ObjectId>) {
         let (b1, b2) = (self.b1.len() as f64, self.b2.len() as f64);
         if self.b1.contains(&x) || self.b2.contains(&x) {
             self.p = if self.b1.contains(&x) {
@@ -260,6 +263,6 @@ impl Model for Arc {
     }
 
     fn remove(&mut self, _: ObjectId) -> bool {
-        unreachable!("the paper knows no removal")
+        unreachable!("the paper has no removal")
     }
 }

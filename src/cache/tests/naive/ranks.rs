@@ -1,12 +1,13 @@
-//! The model of every policy that evicts the lowest of a formula.
+//! The model of every policy that evicts the object with the lowest value of a formula.
 
 use std::collections::BTreeMap;
 
-use super::*;
+use super::model::{NaiveModel, NaiveRequest};
 use crate::HostId;
+use crate::cache::tests::*;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Base {
+pub(super) enum Formula {
     Lru,
     Fifo,
     Lfu,
@@ -25,73 +26,73 @@ pub(super) enum Base {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Rule {
+pub(super) enum NaiveRule {
     None,
     ClassFirst {
         tie_break: bool,
         lapse: bool,
     },
-    /// The probability enters the formula, in the way of the base's paper.
+    /// The probability enters the formula, as in the base policy's paper.
     Weighted,
 }
 
 #[derive(Clone, Copy)]
-struct Item {
-    first: Request,
-    last: Request,
+struct CachedItem {
+    first: NaiveRequest,
+    last: NaiveRequest,
     requests: f64,
-    /// The clock at its last request.
-    used: f64,
-    chances: f64,
-    /// L at its last request, without and with weights.
-    floors: [f64; 2],
+    /// The clock at the object's last request.
+    last_used: f64,
+    probability_sum: f64,
+    /// L at the object's last request, for the plain and the weighted formula.
+    inflations: [f64; 2],
 }
 
 /// Smoothed connect time and time per byte.
 type Speed = [Option<f64>; 2];
 
-pub(super) struct Scan<'a> {
-    case: &'a Case,
-    base: Base,
-    rule: Rule,
-    items: Vec<Item>,
+pub(super) struct ScanModel<'a> {
+    case: &'a TestCase,
+    base: Formula,
+    rule: NaiveRule,
+    items: Vec<CachedItem>,
     clock: f64,
-    floors: [f64; 2],
+    inflations: [f64; 2],
     changed: u64,
     /// `None` stands for all servers together.
     speeds: BTreeMap<Option<HostId>, Speed>,
     delays: BTreeMap<HostId, f64>,
 }
 
-impl<'a> Scan<'a> {
-    pub(super) fn new(case: &'a Case, base: Base, rule: Rule) -> Self {
+impl<'a> ScanModel<'a> {
+    pub(super) fn new(case: &'a TestCase, base: Formula, rule: NaiveRule) -> Self {
         Self {
             case,
             base,
             rule,
             items: Vec::new(),
             clock: 0.0,
-            floors: [0.0; 2],
+            inflations: [0.0; 2],
             changed: 0,
             speeds: BTreeMap::new(),
             delays: BTreeMap::new(),
         }
     }
 
-    fn seconds(&self, request: Request) -> f64 {
+    fn seconds(&self, request: NaiveRequest) -> f64 {
         self.case.trace.times()[request.position].0 as f64 / 1e9
     }
 
-    fn retrieval(&self, request: Request) -> f64 {
+    fn retrieval(&self, request: NaiveRequest) -> f64 {
         let seconds = self.case.trace.retrievals().unwrap()[request.position];
         (f64::from(seconds) * 1e9).round() / 1e9
     }
 
-    fn host(&self, request: Request) -> HostId {
+    fn host(&self, request: NaiveRequest) -> HostId {
         self.case.trace.hosts().unwrap()[request.object.index()]
     }
 
-    fn measure_server(&mut self, request: Request) {
+    fn measure_server(&mut self, request: NaiveRequest) {
         let (host, seconds) = (self.host(request), self.retrieval(request));
         let overall = *self.speeds.entry(None).or_default();
         for server in [Some(host), None] {
@@ -108,57 +109,64 @@ impl<'a> Scan<'a> {
         self.delays.insert(host, delay.max(1e-6));
     }
 
-    /// The lowest leaves.
-    fn value(&self, item: &Item, now: Request, weighted: bool) -> f64 {
-        let (size, floor) = (item.last.size as f64, item.floors[usize::from(weighted)]);
-        let discounted = match item.last.verdict {
-            Some(verdict) if weighted && verdict.class() => {
-                size * (1.0 - verdict.probability()).max(0.5_f64.powi(16))
+    /// The object with the lowest value is evicted.
+    fn value(&self, item: &CachedItem, now: NaiveRequest, weighted: bool) -> f64 {
+        let (size, inflation) = (
+            item.last.size as f64,
+            item.inflations[usize::from(weighted)],
+        );
+        let discounted = match item.last.score {
+            Some(score) if weighted && score.class() => {
+                size * (1.0 - score.probability()).max(0.5_f64.powi(16))
             }
             _ => size,
         };
         let distance = || {
             let mut future = self.case.trace.objects()[now.position..].iter();
-            future.position(|it| *it == item.last.object).unwrap() as f64
+            future
+                .position(|object| *object == item.last.object)
+                .unwrap() as f64
         };
-        let age = self.clock + 1.0 - item.used;
+        let age = self.clock + 1.0 - item.last_used;
         match self.base {
-            Base::Lru => self.seconds(item.last),
-            Base::Fifo => self.seconds(item.first),
-            Base::Lfu => item.requests,
-            Base::Mru => -item.used,
-            Base::Size => -discounted,
-            Base::Gds if weighted => floor + item.chances / size,
-            Base::Gds => floor + 1.0 / size,
-            Base::GdsPackets => floor + (2.0 + size / 536.0) / size,
-            Base::GdsLatency => floor + self.retrieval(item.first) / size,
-            Base::Gdsf | Base::GdsfAdmit => floor + item.requests / size,
-            Base::LfuDa => floor + item.requests,
+            Formula::Lru => self.seconds(item.last),
+            Formula::Fifo => self.seconds(item.first),
+            Formula::Lfu => item.requests,
+            Formula::Mru => -item.last_used,
+            Formula::Size => -discounted,
+            Formula::Gds if weighted => inflation + item.probability_sum / size,
+            Formula::Gds => inflation + 1.0 / size,
+            Formula::GdsPackets => inflation + (2.0 + size / 536.0) / size,
+            Formula::GdsLatency => inflation + self.retrieval(item.first) / size,
+            Formula::Gdsf | Formula::GdsfAdmit => inflation + item.requests / size,
+            Formula::LfuDa => inflation + item.requests,
             // In whole numbers, so that equal weights are equal floats.
-            Base::Awrp if weighted => item.requests * (chance(item.last) * 65_534.0).round() / age,
-            Base::Awrp => item.requests / age,
-            Base::Hybrid => {
+            Formula::Awrp if weighted => {
+                item.requests * (probability(item.last) * 65_534.0).round() / age
+            }
+            Formula::Awrp => item.requests / age,
+            Formula::Hybrid => {
                 self.delays[&self.host(item.last)] * (libm::pow(item.requests, 0.9) / discounted)
             }
-            Base::Belady => -distance(),
-            Base::BeladySize => -distance() * size,
+            Formula::Belady => -distance(),
+            Formula::BeladySize => -distance() * size,
         }
     }
 
-    fn lowest(&self, now: Request, rule: Rule) -> usize {
-        let key = |item: &Item| {
-            let value = self.value(item, now, rule == Rule::Weighted);
+    fn lowest(&self, now: NaiveRequest, rule: NaiveRule) -> usize {
+        let key = |item: &CachedItem| {
+            let value = self.value(item, now, rule == NaiveRule::Weighted);
             let tie = match self.base {
-                Base::Fifo => item.first.position as f64,
-                Base::BeladySize => -(item.last.size as f64),
-                _ => item.used,
+                Formula::Fifo => item.first.position as f64,
+                Formula::BeladySize => -(item.last.size as f64),
+                _ => item.last_used,
             };
-            let Rule::ClassFirst { tie_break, lapse } = rule else {
+            let NaiveRule::ClassFirst { tie_break, lapse } = rule else {
                 return (value, 0.0, tie);
             };
             let lapsed =
                 lapse && self.seconds(now) - self.seconds(item.last) > WINDOW.as_secs_f64();
-            let class = f64::from(item.last.verdict.is_some_and(Score::class) && !lapsed);
+            let class = f64::from(item.last.score.is_some_and(Score::class) && !lapsed);
             if tie_break {
                 (value, class, tie)
             } else {
@@ -169,32 +177,32 @@ impl<'a> Scan<'a> {
         keys.min_by(|a, b| a.partial_cmp(b).unwrap()).unwrap().1
     }
 
-    fn evict(&mut self, now: Request) -> ObjectId {
+    fn evict(&mut self, now: NaiveRequest) -> ObjectId {
         let place = self.lowest(now, self.rule);
-        let changed = place != self.lowest(now, Rule::None);
+        let changed = place != self.lowest(now, NaiveRule::None);
         self.changed += u64::from(changed);
         let victim = self.items.remove(place);
-        if self.rule == Rule::Weighted {
-            self.floors[1] = self.value(&victim, now, true);
+        if self.rule == NaiveRule::Weighted {
+            self.inflations[1] = self.value(&victim, now, true);
         }
-        // The base that runs beside a weighted form ages by its own victims only.
-        if self.rule != Rule::Weighted || !changed {
-            self.floors[0] = self.floors[0].max(self.value(&victim, now, false));
+        // The shadow of a weighted form raises its L only for victims that it would have chosen.
+        if self.rule != NaiveRule::Weighted || !changed {
+            self.inflations[0] = self.inflations[0].max(self.value(&victim, now, false));
         }
         victim.last.object
     }
 
-    fn insert(&mut self, request: Request) {
-        if self.base == Base::Hybrid {
+    fn insert(&mut self, request: NaiveRequest) {
+        if self.base == Formula::Hybrid {
             self.measure_server(request);
         }
-        self.items.push(Item {
+        self.items.push(CachedItem {
             first: request,
             last: request,
             requests: 0.0,
-            used: 0.0,
-            chances: 0.0,
-            floors: [0.0; 2],
+            last_used: 0.0,
+            probability_sum: 0.0,
+            inflations: [0.0; 2],
         });
         self.hit(request);
     }
@@ -204,26 +212,26 @@ impl<'a> Scan<'a> {
     }
 }
 
-fn chance(request: Request) -> f64 {
-    request.verdict.map_or(0.5, Score::probability)
+fn probability(request: NaiveRequest) -> f64 {
+    request.score.map_or(0.5, Score::probability)
 }
 
-impl Model for Scan<'_> {
-    fn hit(&mut self, request: Request) -> bool {
+impl NaiveModel for ScanModel<'_> {
+    fn hit(&mut self, request: NaiveRequest) -> bool {
         let mut items = self.items.iter_mut();
         let Some(item) = items.find(|item| item.last.object == request.object) else {
             return false;
         };
         self.clock += 1.0;
         item.requests += 1.0;
-        item.chances += chance(request);
-        (item.last, item.used, item.floors) = (request, self.clock, self.floors);
+        item.probability_sum += probability(request);
+        (item.last, item.last_used, item.inflations) = (request, self.clock, self.inflations);
         true
     }
 
-    fn store(&mut self, request: Request) -> (Stored, Vec<ObjectId>) {
+    fn store(&mut self, request: NaiveRequest) -> (Stored, Vec<ObjectId>) {
         let mut victims = Vec::new();
-        if self.base == Base::GdsfAdmit {
+        if self.base == Formula::GdsfAdmit {
             self.insert(request);
             while self.used() > self.case.capacity {
                 match self.evict(request) {
