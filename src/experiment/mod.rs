@@ -70,9 +70,7 @@ pub use results::{FORMAT_VERSION, Results};
 pub(crate) use runner::MAX_THREADS;
 pub use runner::{CancelHandle, Runner, run};
 pub use scenario::Scenario;
-#[allow(unused_imports, reason = "`coopcache learn` is about to use it")]
-pub(crate) use scenario::learn_settings;
-pub(crate) use scenario::{path_text, split_assignment};
+pub(crate) use scenario::{learn_settings, path_text, split_assignment};
 pub(crate) use store::{ResultsFolder, Shard, merge};
 pub(crate) use sweep::Sweep;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::records::Setup;
 use super::scenario::{
-    Combination, GroupSize, Located, MAX_RUNS, ResolvedScenario, RunSettings, TraceSource,
+    Combination, GroupSize, Located, MAX_RUNS, ResolvedScenario, ResolvedSource, RunSettings,
     parse_peer_count, too_many_runs,
 };
 use crate::base::text::counted;
@@ -311,7 +311,7 @@ impl Configuration {
     }
 
     /// The configuration as results show it, when it is run on `source` with these capacities.
-    pub(super) fn setup(&self, source: &TraceSource, capacities: &[Bytes]) -> Setup {
+    pub(super) fn setup(&self, source: &ResolvedSource, capacities: &[Bytes]) -> Setup {
         let total_capacity_bytes = self.total_capacity(capacities) as u64;
         let mut settings = self.combination.labels.clone();
         settings.extend(source.combination.labels.clone());

@@ -39,7 +39,8 @@ pub fn run(scenario: &Scenario, registry: &Registry) -> Result<Results> {
 /// use coopcache::cache::Registry;
 /// use coopcache::experiment::{Runner, Scenario};
 ///
-/// let scenario = Scenario::parse("policy = 'lru'\ncapacity = [2, '2MiB']\ngenerate.requests = 5000")?;
+/// let mut scenario = Scenario::parse("policy = 'lru'\ngenerate.requests = 5000")?;
+/// scenario.set("capacity", "2,4MiB")?;
 /// let mut notices = Vec::new();
 /// let results = Runner::new(&Registry::default())
 ///     .threads(2)
@@ -196,7 +197,7 @@ impl fmt::Debug for Runner<'_> {
 /// Cancels a sweep from another thread or from a callback. Clones share their state, and a
 /// cancelled handle stays cancelled.
 ///
-/// While runs are executing, [`Runner::run`] returns about 0.2 s after a cancellation at most. It
+/// While runs are executing, [`Runner::run`] returns within about 0.2 s of a cancellation. It
 /// does not wait for the runs in progress: a simulation stops by itself shortly afterwards, and the
 /// training of a classifier finishes in the background. Reading or generating a trace cannot be
 /// interrupted, so a cancellation takes effect when that trace is complete.

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use super::plan::{self, Configuration};
 use super::planned_run::{PlannedRun, ScoresKey, SharedScores, SharedTrace};
 use super::records::{Setup, TraceDetail, TraceSummary};
-use super::scenario::{Scenario, TraceInput, TraceSource};
+use super::scenario::{ResolvedSource, Scenario, TraceInput};
 use super::store::{Manifest, SweepIdentity};
 use crate::cache::Registry;
 use crate::sim::{self, Cooperation, Workload};
@@ -116,7 +116,7 @@ struct SweepBuilder<'a, 'options> {
 /// One loaded trace, with what its runs have in common. Each of those things is checked or
 /// computed only once.
 struct TraceContext<'a> {
-    source: &'a TraceSource,
+    source: &'a ResolvedSource,
     workload: Arc<Workload>,
     shared: Arc<SharedTrace>,
     distinct_bytes: Bytes,
@@ -147,7 +147,7 @@ impl SweepBuilder<'_, '_> {
         }
     }
 
-    fn add_trace_notice(&mut self, source: &TraceSource, notice: &str) {
+    fn add_trace_notice(&mut self, source: &ResolvedSource, notice: &str) {
         if self.has_several_traces {
             self.add_notice(format!("{}: {notice}", source.name));
         } else {
@@ -156,7 +156,7 @@ impl SweepBuilder<'_, '_> {
     }
 
     /// Loads one trace, and adds a run on it for each configuration and each of `seeds`.
-    fn add_trace(&mut self, source: &TraceSource, seeds: &[u64]) -> Result<()> {
+    fn add_trace(&mut self, source: &ResolvedSource, seeds: &[u64]) -> Result<()> {
         (self.options.check_cancelled)()?;
         let mut context = self.load_trace(source, seeds[0])?;
         for configuration in self.configurations {
@@ -176,7 +176,11 @@ impl SweepBuilder<'_, '_> {
     }
 
     /// Loads a trace, records it in the manifest, and decides whether it stays in memory.
-    fn load_trace<'s>(&mut self, source: &'s TraceSource, seed: u64) -> Result<TraceContext<'s>> {
+    fn load_trace<'s>(
+        &mut self,
+        source: &'s ResolvedSource,
+        seed: u64,
+    ) -> Result<TraceContext<'s>> {
         tracing::info!(trace = ?source.name, "reading");
         let input = source.input();
         let (trace, reading) = input

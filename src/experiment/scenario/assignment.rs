@@ -28,7 +28,6 @@ pub(crate) fn split_assignment<'a>(
 /// Values are read as in a scenario, but a key takes one value only. A key may start with
 /// `learn.`, and is refused as unknown unless `is_settable` accepts it without that prefix.
 /// The caller checks the resulting settings.
-#[allow(dead_code, reason = "`coopcache learn` is about to use it")]
 pub(crate) fn learn_settings(
     assignments: &[String],
     is_settable: impl Fn(&str) -> bool,

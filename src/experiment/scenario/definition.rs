@@ -14,7 +14,7 @@ use super::resolved::ResolvedScenario;
 use super::run_settings::RunSettings;
 use super::schema::{SCENARIO_VERSION, SCHEMA, unknown_key};
 use super::setting_map::SettingMap;
-use super::source::{InMemoryTrace, TraceInput, TraceSource};
+use super::source::{InMemoryTrace, ResolvedSource, TraceInput};
 use super::syntax::{Place, RawContent, RawValue, decode};
 use super::trace_tables::TraceTables;
 use super::values::SettingValue;
@@ -227,12 +227,12 @@ impl Scenario {
         })
     }
 
-    fn sources(&self) -> Result<Vec<TraceSource>> {
+    fn sources(&self) -> Result<Vec<ResolvedSource>> {
         if self.in_memory_traces.is_empty() {
             return self.trace_tables.sources();
         }
         let traces = self.in_memory_traces.iter().enumerate();
-        let sources = traces.map(|(table_index, (name, trace))| TraceSource {
+        let sources = traces.map(|(table_index, (name, trace))| ResolvedSource {
             name: name.clone(),
             combination: Combination::without_keys(TraceInput::InMemory(trace.clone())),
             table_index,

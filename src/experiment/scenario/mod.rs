@@ -45,5 +45,5 @@ pub use definition::Scenario;
 pub(super) use limits::{MAX_RUNS, too_many_runs};
 pub(super) use resolved::ResolvedScenario;
 pub(super) use run_settings::{GroupSize, RunSettings};
-pub(super) use source::{TraceInput, TraceSource};
+pub(super) use source::{ResolvedSource, TraceInput};
 pub(crate) use values::path_text;

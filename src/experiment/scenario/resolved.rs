@@ -11,7 +11,7 @@ use super::axes::{SweepAxes, capacity_key};
 use super::combination::{Combination, value_mut};
 use super::run_settings::RunSettings;
 use super::schema::SCENARIO_VERSION;
-use super::source::{TraceInput, TraceSource};
+use super::source::{ResolvedSource, TraceInput};
 use super::values::path_text;
 use crate::{Error, Result};
 
@@ -20,7 +20,7 @@ pub(crate) struct ResolvedScenario {
     pub axes: SweepAxes,
     /// Each combination of the settings that are not main axes.
     pub combinations: Vec<Arc<Combination<RunSettings>>>,
-    pub sources: Vec<TraceSource>,
+    pub sources: Vec<ResolvedSource>,
     /// Notices about settings that are valid but are probably mistakes.
     pub notices: Vec<String>,
 }

@@ -80,7 +80,7 @@ impl TraceInput {
 
 /// One trace of a sweep. A table with swept keys gives one source for each combination.
 #[derive(Debug)]
-pub(crate) struct TraceSource {
+pub(crate) struct ResolvedSource {
     /// What results call the trace.
     pub name: String,
     pub combination: Combination<TraceInput>,
@@ -88,7 +88,7 @@ pub(crate) struct TraceSource {
     pub(super) table_index: usize,
 }
 
-impl TraceSource {
+impl ResolvedSource {
     pub(crate) fn input(&self) -> &TraceInput {
         &self.combination.settings
     }
@@ -100,13 +100,13 @@ fn no_trace() -> Error {
 }
 
 /// The sources that a scenario's `trace` and `generate` tables describe. There is at least one.
-pub(super) fn sources_from_tables(tables: &[SettingMap]) -> Result<Vec<TraceSource>> {
+pub(super) fn sources_from_tables(tables: &[SettingMap]) -> Result<Vec<ResolvedSource>> {
     let mut sources = Vec::new();
     for (table_index, table) in tables.iter().enumerate() {
         let mut table = table.clone();
         let name = take_name(&mut table)?;
         for combination in combinations(&table, TraceInput::read)? {
-            sources.push(TraceSource {
+            sources.push(ResolvedSource {
                 name: name.clone(),
                 combination,
                 table_index,
@@ -147,7 +147,7 @@ fn take_name(table: &mut SettingMap) -> Result<String> {
 }
 
 /// Names each unnamed source after its files, or `generated`.
-fn fill_in_names(sources: &mut [TraceSource]) {
+fn fill_in_names(sources: &mut [ResolvedSource]) {
     let paths: Vec<_> = sources
         .iter()
         .map(|source| source.combination.value("trace.path"))
@@ -166,7 +166,7 @@ fn fill_in_names(sources: &mut [TraceSource]) {
 }
 
 /// Appends ` (2)`, ` (3)` and so on to a name that an earlier table already uses.
-fn number_repeated_names(sources: &mut [TraceSource]) {
+fn number_repeated_names(sources: &mut [ResolvedSource]) {
     let mut tables_by_name: HashMap<String, Vec<usize>> = HashMap::new();
     for source in sources {
         let tables = tables_by_name.entry(source.name.clone()).or_default();

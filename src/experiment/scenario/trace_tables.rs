@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 
 use super::schema::SCHEMA;
 use super::setting_map::{SettingMap, numbered_table};
-use super::source::{TraceSource, sources_from_tables};
+use super::source::{ResolvedSource, sources_from_tables};
 use super::syntax::{RawContent, RawValue};
 use crate::{Error, Result};
 
@@ -82,7 +82,7 @@ impl TraceTables {
         Ok(())
     }
 
-    pub(super) fn sources(&self) -> Result<Vec<TraceSource>> {
+    pub(super) fn sources(&self) -> Result<Vec<ResolvedSource>> {
         sources_from_tables(&self.tables)
     }
 
