@@ -1,4 +1,4 @@
-//! Loading a file of each format on one thread: reading, parsing, cleaning and numbering.
+//! The time to load a file of each format on one thread: reading, parsing, cleaning and interning.
 
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -8,55 +8,52 @@ use coopcache::trace::{Settings, load};
 use divan::Bencher;
 use divan::counter::ItemsCount;
 
-const LINES: [usize; 2] = [1_000_000, 10_000_000];
+const RECORD_COUNTS: [usize; 2] = [1_000_000, 10_000_000];
 
-/// The default workload, with a tenth as many ranked objects as lines.
-fn generate(lines: usize, format: &str, path: &Path) {
+/// Writes the default workload to `path`, with a tenth as many ranked objects as records.
+fn generate(records: usize, format: &str, path: &Path) {
     let flags = format!(
-        "trace generate --requests {lines} --objects {} --to {format} --out",
-        lines / 10
+        "trace generate --requests {records} --objects {} --to {format} --out",
+        records / 10
     );
     let mut command = Command::new(env!("CARGO_BIN_EXE_coopcache"));
-    assert!(
-        command
-            .args(flags.split(' '))
-            .arg(path)
-            .output()
-            .unwrap()
-            .status
-            .success()
-    );
+    let output = command.args(flags.split(' ')).arg(path).output().unwrap();
+    assert!(output.status.success());
 }
 
-fn measure(bencher: Bencher, lines: usize, write: impl FnOnce(&Path)) {
+/// Benchmarks loading the file of `records` records that `write` creates.
+fn measure(bencher: Bencher, records: usize, write: impl FnOnce(&Path)) {
     let file = tempfile::NamedTempFile::new().unwrap();
     write(file.path());
     let settings = Settings::of([file.path()]);
-    assert_eq!(load(&settings).unwrap().trace.len(), lines);
+    assert_eq!(load(&settings).unwrap().trace.len(), records);
     bencher
-        .counter(ItemsCount::new(lines))
+        .counter(ItemsCount::new(records))
         .bench_local(|| load(&settings));
 }
 
-#[divan::bench(args = LINES, sample_count = 5)]
-fn squid(bencher: Bencher, lines: usize) {
-    measure(bencher, lines, |path| generate(lines, "squid", path));
+#[divan::bench(args = RECORD_COUNTS, sample_count = 5)]
+fn squid(bencher: Bencher, records: usize) {
+    measure(bencher, records, |path| generate(records, "squid", path));
 }
 
 #[divan::bench(args = ["binary", "oracle-general", "webcachesim", "csv"], sample_count = 5)]
 fn written(bencher: Bencher, format: &str) {
-    measure(bencher, LINES[0], |path| generate(LINES[0], format, path));
+    measure(bencher, RECORD_COUNTS[0], |path| {
+        generate(RECORD_COUNTS[0], format, path)
+    });
 }
 
+/// coopcache cannot write nginx's formats, so these logs are converted from a generated CSV file.
 #[divan::bench(args = ["combined", "json"], sample_count = 5)]
 fn nginx(bencher: Bencher, format: &str) {
-    measure(bencher, LINES[0], |path| {
-        generate(LINES[0], "csv", path);
+    measure(bencher, RECORD_COUNTS[0], |path| {
+        generate(RECORD_COUNTS[0], "csv", path);
         let table = std::fs::read_to_string(path).unwrap();
         let mut out = BufWriter::new(std::fs::File::create(path).unwrap());
         for (position, row) in table.lines().skip(1).enumerate() {
             let [_, url, size, client, ..] = row.split(',').collect::<Vec<_>>()[..] else {
-                panic!("{row} is no generated row");
+                panic!("{row} is not a generated row");
             };
             let (minute, second) = (position / 60_000, position / 1_000 % 60);
             let time = format!("01/Jan/2024:00:{minute:02}:{second:02} +0000");

@@ -3,13 +3,12 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-use super::clean::Gatherer;
-use super::formats::words::without_port;
-use super::input::Origin;
-use super::limits::LARGEST_OBJECT;
-use super::record::{Naming, Record, Shape};
+use super::clean::Cleaner;
+use super::limits::MAX_OBJECT_SIZE;
+use super::record::{FieldSet, NameKind, Record};
 use super::requests::Trace;
 use super::settings::Settings;
+use super::url::without_port;
 use crate::{Bytes, Error, Result, Span, Time};
 
 /// Cleaning settings under which no valid row is dropped.
@@ -83,29 +82,29 @@ impl<'a> TraceRow<'a> {
 /// # Ok::<(), coopcache::Error>(())
 /// ```
 pub struct TraceBuilder {
-    gatherer: Gatherer<'static>,
-    shape: Shape,
+    cleaner: Cleaner<'static>,
+    fields: FieldSet,
     row_count: u64,
 }
 
 impl TraceBuilder {
     /// Starts a trace whose object names are opaque keys, like a CSV column named `key`.
     pub fn with_keys() -> Self {
-        Self::new(Naming::Keys)
+        Self::new(NameKind::Key)
     }
 
     /// Starts a trace whose object names are URLs, like a CSV column named `url`. Each object's
     /// host, folder and media type then follow from its name.
     pub fn with_urls() -> Self {
-        Self::new(Naming::Urls)
+        Self::new(NameKind::Url)
     }
 
-    fn new(naming: Naming) -> Self {
+    fn new(name_kind: NameKind) -> Self {
         Self {
-            gatherer: Gatherer::new(&KEEP_ALL),
-            shape: Shape {
-                naming,
-                ..Shape::LOG
+            cleaner: Cleaner::new(&KEEP_ALL),
+            fields: FieldSet {
+                name_kind,
+                ..FieldSet::ACCESS_LOG
             },
             row_count: 0,
         }
@@ -126,19 +125,19 @@ impl TraceBuilder {
 
     fn add(&mut self, row: TraceRow<'_>) -> Result<()> {
         if self.row_count == 0 {
-            self.shape.clients = row.client.is_some();
+            self.fields.has_clients = row.client.is_some();
         }
         self.check(&row)?;
         let record = Record {
-            shape: self.shape,
+            fields: self.fields,
             time: row.time,
             client: without_port(row.client.unwrap_or_default()),
-            retrieval: (row.retrieval_time).map_or(f32::NAN, |span| span.as_secs_f64() as f32),
-            ..Record::BLANK
+            retrieval_time: (row.retrieval_time).map_or(f32::NAN, |span| span.as_secs_f64() as f32),
+            ..Record::EMPTY
         };
         self.row_count += 1;
-        self.gatherer.admit(self.shape)?;
-        self.gatherer.select(&record, row.object, row.size.0)
+        self.cleaner
+            .add_clean_record(&record, row.object, row.size.0)
     }
 
     fn check(&self, row: &TraceRow<'_>) -> Result<()> {
@@ -149,12 +148,12 @@ impl TraceBuilder {
                 "the size is 0",
                 "leave the row out, or give the object's size in bytes",
             )
-        } else if row.size.0 > LARGEST_OBJECT {
+        } else if row.size.0 > MAX_OBJECT_SIZE {
             (
                 "the size is above 1 PiB",
                 "check that the sizes are in bytes",
             )
-        } else if row.client.is_some() != self.shape.clients {
+        } else if row.client.is_some() != self.fields.has_clients {
             (
                 "only one of this row and the first row has a client",
                 "give a client in every row, or in none",
@@ -174,8 +173,9 @@ impl TraceBuilder {
         if self.row_count == 0 {
             return Err(Error::input("the trace has no rows").remedy("add at least one request"));
         }
-        self.gatherer.end_file(&Origin::default(), 0, (0, 0))?;
-        Ok(self.gatherer.build()?.trace)
+        // To the cleaner, the rows are one unnamed file.
+        self.cleaner.end_file(0)?;
+        Ok(self.cleaner.finish()?.trace)
     }
 }
 

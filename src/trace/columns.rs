@@ -8,7 +8,7 @@ use crate::base::names::{choice, serde_as_text};
 use crate::{Error, Result};
 
 choice! {
-    /// A part of a record.
+    /// A field of a record that a column can hold.
     pub(crate) enum Field: "field" {
         Time = "time",
         Date = "date",
@@ -24,67 +24,65 @@ choice! {
     }
 }
 
-/// The column of a table or the dotted key of a JSON record that holds each field: a name, a
-/// position from 1, or `absent`. Fields that are not given are found by their usual names.
+/// The column of a table, or the dotted key of a JSON record, that the user has assigned to each
+/// field. A field without an assignment is found by its usual names.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Columns {
-    /// When the request was made.
-    pub time: Option<Column>,
-    /// The day, where `time` has only the time of day.
-    pub date: Option<Column>,
+    /// The time of the request.
+    pub time: Option<ColumnName>,
+    /// The date, if `time` has only the time of day.
+    pub date: Option<ColumnName>,
     /// The URL or key.
-    pub object: Option<Column>,
-    /// The server's name, where the URL lacks it.
-    pub host: Option<Column>,
-    /// The query, where the URL lacks it.
-    pub query: Option<Column>,
+    pub object: Option<ColumnName>,
+    /// The server's name, if the URL lacks it.
+    pub host: Option<ColumnName>,
+    /// The query string, if the URL lacks it.
+    pub query: Option<ColumnName>,
     /// The size in bytes.
-    pub size: Option<Column>,
-    /// Who asked.
-    pub client: Option<Column>,
+    pub size: Option<ColumnName>,
+    /// The client's address or name.
+    pub client: Option<ColumnName>,
     /// The HTTP method.
-    pub method: Option<Column>,
+    pub method: Option<ColumnName>,
     /// The HTTP status.
-    pub status: Option<Column>,
+    pub status: Option<ColumnName>,
     /// The content type.
-    pub content_type: Option<Column>,
-    /// The time to fetch from the origin.
-    pub retrieval: Option<Column>,
+    pub content_type: Option<ColumnName>,
+    /// The time that the fetch from the origin took.
+    pub retrieval: Option<ColumnName>,
 }
 
 impl Columns {
-    pub(super) fn of(&self, field: Field) -> Option<Column> {
-        self.clone().of_mut(field).take()
-    }
-
-    pub(crate) fn of_mut(&mut self, field: Field) -> &mut Option<Column> {
+    /// The column that the user has assigned to `field`, if any.
+    pub(super) fn get(&self, field: Field) -> Option<&ColumnName> {
         match field {
-            Field::Time => &mut self.time,
-            Field::Date => &mut self.date,
-            Field::Object => &mut self.object,
-            Field::Host => &mut self.host,
-            Field::Query => &mut self.query,
-            Field::Size => &mut self.size,
-            Field::Client => &mut self.client,
-            Field::Method => &mut self.method,
-            Field::Status => &mut self.status,
-            Field::ContentType => &mut self.content_type,
-            Field::Retrieval => &mut self.retrieval,
+            Field::Time => self.time.as_ref(),
+            Field::Date => self.date.as_ref(),
+            Field::Object => self.object.as_ref(),
+            Field::Host => self.host.as_ref(),
+            Field::Query => self.query.as_ref(),
+            Field::Size => self.size.as_ref(),
+            Field::Client => self.client.as_ref(),
+            Field::Method => self.method.as_ref(),
+            Field::Status => self.status.as_ref(),
+            Field::ContentType => self.content_type.as_ref(),
+            Field::Retrieval => self.retrieval.as_ref(),
         }
     }
 }
 
-/// A column's name or position, as the user wrote it.
+/// A column as the user wrote it: a name, a position counted from 1, or `absent`.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Column(pub String);
+pub(crate) struct ColumnName(pub String);
 
-impl Column {
-    /// Says that no column holds the field. In a scenario, `none` only leaves a key unset.
+impl ColumnName {
+    /// Means that no column holds the field. The word `none` cannot serve, because in a scenario
+    /// it leaves a key unset.
     pub(crate) const ABSENT: &str = "absent";
 }
 
-impl FromStr for Column {
+impl FromStr for ColumnName {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
@@ -92,10 +90,10 @@ impl FromStr for Column {
     }
 }
 
-impl fmt::Display for Column {
+impl fmt::Display for ColumnName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
     }
 }
 
-serde_as_text!(Column);
+serde_as_text!(ColumnName);

@@ -1,43 +1,47 @@
-//! How much a trace may hold. Beyond that it is refused at once.
+//! The limits on the size of a trace. A trace is refused as soon as it is known to exceed one.
 
 use crate::base::memory;
 use crate::base::text::grouped;
 use crate::{Bytes, Error, Result};
 
-/// Positions are 32 bits wide, with room above for markers.
+/// Positions in a trace are 32 bits wide. The values above this limit are free for sentinels.
 pub(super) const MAX_REQUESTS: u64 = 4_000_000_000;
+/// The limit on distinct objects, and also on distinct clients.
 pub(super) const MAX_OBJECTS: u64 = 1_000_000_000;
-pub(super) const LONGEST_LINE: usize = 1 << 20;
-pub(super) const LARGEST_OBJECT: u64 = 1 << 50;
+pub(super) const MAX_LINE_LENGTH: usize = 1 << 20;
+pub(super) const MAX_OBJECT_SIZE: u64 = 1 << 50;
 
 /// The remedy for a log that is too large.
-pub(super) const KEEP_LESS: &str = "keep a share of the objects with --sample, or read fewer files";
+pub(super) const TOO_LARGE_REMEDY: &str =
+    "keep a share of the objects with --sample, or read fewer files";
 
-/// Refuses more requests, objects or clients than ids can number.
+/// Returns an error if there are more requests, objects or clients than the ids can number.
 pub(super) fn check_counts(requests: u64, objects: u64, clients: u64) -> Result<()> {
-    for (count, most, what) in [
+    for (count, limit, noun) in [
         (requests, MAX_REQUESTS, "requests"),
         (objects, MAX_OBJECTS, "objects"),
         (clients, MAX_OBJECTS, "clients"),
     ] {
-        if count > most {
-            let cause = format!("the trace has more than {} {what}", grouped(most));
-            return Err(Error::input(cause).remedy(KEEP_LESS));
+        if count > limit {
+            let cause = format!("the trace has more than {} {noun}", grouped(limit));
+            return Err(Error::input(cause).remedy(TOO_LARGE_REMEDY));
         }
     }
     Ok(())
 }
 
-/// Refuses to take `more` bytes where the system would kill the process for it.
-pub(super) fn afford(more: u64, remedy: &str) -> Result<()> {
-    const NOT_WORTH_ASKING: u64 = 64 << 20;
-    match (more > NOT_WORTH_ASKING).then(memory::available).flatten() {
-        Some(free) if more > free => Err(Error::input(format!(
-            "the trace needs about {} more memory, and {} is free",
-            Bytes(more).rounded(),
-            Bytes(free).rounded()
-        ))
-        .remedy(remedy)),
-        _ => Ok(()),
+/// Returns an error if `needed` more bytes exceed the free memory. Allocating them would get the
+/// process killed without a message.
+pub(super) fn check_memory(needed: u64, remedy: &str) -> Result<()> {
+    /// Up to this amount, the check is not worth a call to the operating system.
+    const ALWAYS_ALLOWED: u64 = 64 << 20;
+    if needed > ALWAYS_ALLOWED
+        && let Some(free) = memory::available()
+        && needed > free
+    {
+        let (needed, free) = (Bytes(needed).rounded(), Bytes(free).rounded());
+        let cause = format!("the trace needs about {needed} more memory, and {free} is free");
+        return Err(Error::input(cause).remedy(remedy));
     }
+    Ok(())
 }

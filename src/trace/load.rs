@@ -1,40 +1,35 @@
-//! Reading a trace: paths to streams, streams to records, records to requests.
+//! Loading a trace: paths become streams, streams become records, and records become requests.
 
-use super::clean::Gatherer;
-use super::input::{self, Origin, Stream, Visitor};
-use super::{Loaded, Settings, formats};
+use super::clean::Cleaner;
+use super::files::{self, FileVisitor, InputFile, Stream};
+use super::formats;
+use super::reading::Loaded;
+use super::settings::Settings;
 use crate::Result;
 
-/// Reads the files that `settings` name, cleans their records and merges them by time.
+/// Reads the files that `settings` names, cleans their records and merges them by time.
 ///
-/// ```
-/// use coopcache::trace::{Settings, load};
-///
-/// let folder = tempfile::tempdir()?;
-/// let path = folder.path().join("requests.csv");
-/// std::fs::write(&path, "time,url,size\n1,/a,500\n2,/search?q=b,90\n3,/a,510\n")?;
-///
-/// let loaded = load(&Settings::of([path]))?;
-/// assert_eq!(loaded.trace.len(), 2);
-/// assert_eq!(loaded.trace.sizes(), [coopcache::Bytes(510)]);
-/// assert_eq!(loaded.reading.dropped["query"], 1);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
+/// The [module's documentation](super) has an example.
 pub fn load(settings: &Settings) -> Result<Loaded> {
+    const MAX_PATHS_SHOWN: usize = 3;
     settings.check()?;
-    let mut gatherer = Gatherer::new(settings);
-    for (path, origin) in input::files(&settings.path, &mut gatherer)? {
-        input::unpack(&path, &origin, &mut gatherer)?;
+    let mut cleaner = Cleaner::new(settings);
+    for (path, file) in files::expand_paths(&settings.path, &mut cleaner)? {
+        files::unpack(&path, &file, &mut cleaner)?;
     }
-    gatherer.finish()
+    cleaner.finish().map_err(|error| {
+        let shown = settings.path.iter().take(MAX_PATHS_SHOWN);
+        let shown: Vec<_> = shown.map(|path| path.to_string_lossy()).collect();
+        error.at(shown.join(", "))
+    })
 }
 
-impl Visitor for Gatherer<'_> {
-    fn visit(&mut self, origin: &Origin, stream: &mut Stream) -> Result<()> {
-        formats::read(origin, stream, self).map_err(|error| error.at(&origin.name))
+impl FileVisitor for Cleaner<'_> {
+    fn visit(&mut self, file: &InputFile, stream: &mut Stream) -> Result<()> {
+        formats::read(file, stream, self).map_err(|error| error.at(&file.name))
     }
 
-    fn skip(&mut self, name: &str, why: &'static str) {
-        self.account.skip(name, why);
+    fn skip(&mut self, name: &str, reason: &'static str) {
+        self.reading.skip_file(name, reason);
     }
 }

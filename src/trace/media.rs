@@ -1,10 +1,10 @@
-//! What kind of thing an object is, in the six classes of Ali, Shamsuddin and Ismail (2012).
+//! The media type of an object, in the six classes of Ali, Shamsuddin and Ismail (2012).
 
 use super::url;
 use crate::base::names::choice;
 
 choice! {
-    /// An object's type, from its content type or else its URL's ending.
+    /// An object's media type, taken from its content type or else from its URL's extension.
     pub(crate) enum MediaType: "media type" {
         Html = "html",
         Image = "image",
@@ -16,41 +16,42 @@ choice! {
 }
 
 impl MediaType {
-    /// The type that a `Content-Type` value or a class's own name tells, if it tells one.
+    /// The media type for a `Content-Type` value or for a media type's own name. Returns `None` if
+    /// the value does not identify a type.
     pub(super) fn of_content_type(value: &[u8]) -> Option<Self> {
-        let starts = |prefix: &str| {
+        let starts_with = |prefix: &str| {
             value
                 .get(..prefix.len())
                 .is_some_and(|start| start.eq_ignore_ascii_case(prefix.as_bytes()))
         };
         Some(match value.first()?.to_ascii_lowercase() {
-            b'i' if starts("image") => Self::Image,
-            b'v' if starts("video") => Self::Video,
-            b'a' if starts("audio") => Self::Audio,
-            b'a' if starts("application/xhtml") => Self::Html,
-            // What a server says when it does not know: the URL's ending tells more.
+            b'i' if starts_with("image") => Self::Image,
+            b'v' if starts_with("video") => Self::Video,
+            b'a' if starts_with("audio") => Self::Audio,
+            b'a' if starts_with("application/xhtml") => Self::Html,
+            // Servers send this when they do not know the type, so the extension is a better guide.
             b'a' | b'b' if value.ends_with(b"/octet-stream") => return None,
-            b'a' if starts("application") => Self::Application,
-            b't' | b'h' if starts("text/html") || starts("html") => Self::Html,
-            _ if starts("other") || value.contains(&b'/') => Self::Other,
+            b'a' if starts_with("application") => Self::Application,
+            b't' | b'h' if starts_with("text/html") || starts_with("html") => Self::Html,
+            _ if starts_with("other") || value.contains(&b'/') => Self::Other,
             _ => return None,
         })
     }
 
-    /// The type that a URL's ending suggests. A folder's URL stands for its index page.
+    /// The media type that a URL's extension suggests. A folder's URL stands for its index page.
     pub(super) fn of_url(url: &[u8]) -> Self {
-        let file = url::file(url);
+        let file = url::file_name(url);
         if file.is_empty() {
             return Self::Html;
         }
-        let ending = memchr::memrchr(b'.', file).map_or(&[][..], |dot| &file[dot + 1..]);
-        let mut lower = [0; 5];
-        let Some(lower) = lower.get_mut(..ending.len()) else {
+        let extension = memchr::memrchr(b'.', file).map_or(&[][..], |dot| &file[dot + 1..]);
+        let mut lowercase = [0; 5];
+        let Some(lowercase) = lowercase.get_mut(..extension.len()) else {
             return Self::Other;
         };
-        lower.copy_from_slice(ending);
-        lower.make_ascii_lowercase();
-        match &*lower {
+        lowercase.copy_from_slice(extension);
+        lowercase.make_ascii_lowercase();
+        match &*lowercase {
             b"html" | b"htm" | b"shtml" | b"xhtml" | b"php" | b"asp" | b"aspx" | b"jsp" => {
                 Self::Html
             }
@@ -70,12 +71,12 @@ impl MediaType {
         }
     }
 
-    /// Whether this is a picture, a sound or a film.
+    /// Whether this is an image, audio or video, the types that `--media-only` keeps.
     pub(super) fn is_media(self) -> bool {
         matches!(self, Self::Image | Self::Audio | Self::Video)
     }
 
-    /// A content type that reads back as this class.
+    /// A `Content-Type` value that [`Self::of_content_type`] maps back to this type.
     pub(super) fn content_type(self) -> &'static str {
         match self {
             Self::Html => "text/html",
@@ -93,22 +94,25 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_class_is_known_by_its_content_type_and_by_its_name() {
-        for &class in MediaType::ALL {
-            for text in [class.content_type(), class.name()] {
-                assert_eq!(MediaType::of_content_type(text.as_bytes()), Some(class));
+    fn a_media_type_is_recognised_by_its_content_type_and_by_its_name() {
+        for &media_type in MediaType::ALL {
+            for text in [media_type.content_type(), media_type.name()] {
+                assert_eq!(
+                    MediaType::of_content_type(text.as_bytes()),
+                    Some(media_type)
+                );
             }
         }
         let with_charset = MediaType::of_content_type(b"Text/HTML; charset=utf-8");
         assert_eq!(with_charset, Some(MediaType::Html));
-        for untold in ["-", "", "application/octet-stream"] {
-            assert_eq!(MediaType::of_content_type(untold.as_bytes()), None);
+        for uninformative in ["-", "", "application/octet-stream"] {
+            assert_eq!(MediaType::of_content_type(uninformative.as_bytes()), None);
         }
     }
 
     #[test]
-    fn only_the_ending_of_the_file_tells_the_type() {
-        for (url, class) in [
+    fn only_the_extension_of_the_file_name_decides_the_type() {
+        for (url, media_type) in [
             ("/a/B.GIF", MediaType::Image),
             ("/film.mp4?poster=a.gif", MediaType::Video),
             ("http://example.au", MediaType::Html),
@@ -116,7 +120,7 @@ mod tests {
             ("/v1.zip/readme", MediaType::Other),
             ("/a.properties", MediaType::Other),
         ] {
-            assert_eq!(MediaType::of_url(url.as_bytes()), class, "{url}");
+            assert_eq!(MediaType::of_url(url.as_bytes()), media_type, "{url}");
         }
     }
 }

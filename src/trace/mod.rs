@@ -1,13 +1,56 @@
-//! Reading, cleaning, generating and describing requests.
+//! Request traces: reading logs, cleaning them, generating workloads and describing the result.
+//!
+//! A [`Trace`] is a cleaned sequence of requests in order of time, which every run of an experiment
+//! shares. There are three ways to get one:
+//!
+//! - [`load()`] reads the logs that [`Settings`] names, in any [`Format`]. With the trace it returns
+//!   a [`Reading`], which accounts for every record that was dropped.
+//! - [`generate()`] makes the seeded synthetic workload that [`GeneratorSettings`] describes.
+//! - [`TraceBuilder`] takes [`TraceRow`]s from memory.
+//!
+//! ```
+//! use coopcache::Bytes;
+//! use coopcache::trace::{Settings, load};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("requests.csv");
+//! std::fs::write(&path, "time,url,size\n1,/a,500\n2,/search?q=b,90\n3,/a,510\n")?;
+//!
+//! let loaded = load(&Settings::of([path]))?;
+//! assert_eq!(loaded.trace.len(), 2);
+//! assert_eq!(loaded.trace.sizes(), [Bytes(510)]);
+//! assert_eq!(loaded.reading.dropped["query"], 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # How the source is divided
+//!
+//! Loading is a pipeline of three stages, which `load.rs` connects:
+//!
+//! | Stage | Turns | Into |
+//! |---|---|---|
+//! | `files/` | Paths, globs, archives and compressed files | Plain byte streams |
+//! | `formats/` | A stream, whose format it detects | Records (`record.rs`) |
+//! | `clean/` | The records of all files | A `Trace` (`requests.rs`) and a `Reading` |
+//!
+//! `binary/` encodes and decodes coopcache's own format, `write/` writes every output format,
+//! `generate/` is the workload generator, and `profile.rs` computes the statistics of a trace.
+//! `files/` and `delimited/` (CSV and similar text) know nothing about requests, so the rest of the
+//! crate reads its tables through them too.
+//!
+//! The header of `formats/mod.rs` says where a new input format goes, that of `write/mod.rs` where
+//! a new output format goes, and that of `record.rs` where a new field of a request goes.
 
+mod binary;
 mod builder;
-mod ceiling;
 mod clean;
 mod columns;
 mod dates;
+pub(crate) mod delimited;
+pub(crate) mod files;
 mod formats;
 mod generate;
-mod input;
+mod infinite_cache;
 mod intern;
 mod limits;
 mod load;
@@ -25,22 +68,21 @@ mod url;
 mod write;
 
 pub use builder::{TraceBuilder, TraceRow};
-pub(crate) use ceiling::{Ceiling, ceiling};
-pub(crate) use columns::{Column, Field};
-pub use formats::Format;
+pub(crate) use columns::{ColumnName, Field};
 pub(crate) use formats::formats;
 pub(crate) use generate::SizeModel;
 pub use generate::{GeneratorSettings, generate};
+pub(crate) use infinite_cache::{Ceiling, ceiling};
 pub use load::load;
 pub(crate) use media::MediaType;
 pub(crate) use profile::Profile;
 pub use reading::{Loaded, Reading};
 pub use requests::Trace;
-pub use settings::Settings;
-pub(crate) use settings::{BuClient, Moment, SizeRule, TimeUnit};
-pub(crate) use write::{Output, Writer};
+pub(crate) use settings::{BuClient, SizeRule, TimeBound, TimeUnit};
+pub use settings::{Format, Settings};
+pub(crate) use write::{OutputFormat, TraceWriter};
 
-/// Property tests that try the same cases every time.
+/// The configuration of a property test that tries the same `cases` cases on every run.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {
     proptest::test_runner::Config {

@@ -1,15 +1,18 @@
-//! The names behind dense ids.
+//! Storage for the names of objects and clients, indexed by their ids.
 
 use std::borrow::Cow;
 
-/// Byte strings end to end in one allocation.
+use super::numbers::parse_integer;
+
+/// A list of byte strings, stored end to end in one allocation.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Strings {
+pub(super) struct StringArena {
     pub bytes: Vec<u8>,
+    /// The offset in `bytes` at which each string ends.
     pub ends: Vec<usize>,
 }
 
-impl Strings {
+impl StringArena {
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -35,39 +38,45 @@ impl Strings {
         self.ends.clear();
     }
 
+    /// The strings at `indices`, in that order.
+    pub fn select(&self, indices: &[u32]) -> Self {
+        let selected = indices.iter().map(|&index| self.get(index as usize));
+        selected.collect()
+    }
+
     /// The memory in use, in bytes.
     pub fn footprint(&self) -> usize {
         self.bytes.len() + size_of_val(&self.ends[..])
     }
 }
 
-impl<S: AsRef<[u8]>> FromIterator<S> for Strings {
+impl<S: AsRef<[u8]>> FromIterator<S> for StringArena {
     fn from_iter<I: IntoIterator<Item = S>>(strings: I) -> Self {
-        let mut all = Self::default();
+        let mut arena = Self::default();
         for string in strings {
-            all.push(string.as_ref());
+            arena.push(string.as_ref());
         }
-        all
+        arena
     }
 }
 
-/// What a trace calls its objects, by id.
+/// The name of each object of a trace.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Names {
-    Urls(Strings),
+pub(super) enum ObjectNames {
+    Urls(StringArena),
     /// Opaque text.
-    Keys(Strings),
+    Keys(StringArena),
     Numbers(Vec<u64>),
 }
 
-impl Default for Names {
+impl Default for ObjectNames {
     fn default() -> Self {
-        Self::Keys(Strings::default())
+        Self::Keys(StringArena::default())
     }
 }
 
-impl Names {
-    /// A number comes in decimal.
+impl ObjectNames {
+    /// The name at `index`. A number is written in decimal.
     pub fn get(&self, index: usize) -> Cow<'_, [u8]> {
         match self {
             Self::Urls(strings) | Self::Keys(strings) => strings.get(index).into(),
@@ -75,19 +84,25 @@ impl Names {
         }
     }
 
-    /// The names at these places, in their order.
-    pub fn pick(&self, places: &[u32]) -> Self {
-        let places = places.iter().map(|&place| place as usize);
+    /// The names at `indices`, in that order.
+    pub fn select(&self, indices: &[u32]) -> Self {
         match self {
-            Self::Urls(urls) => Self::Urls(places.map(|place| urls.get(place)).collect()),
-            Self::Keys(keys) => Self::Keys(places.map(|place| keys.get(place)).collect()),
-            Self::Numbers(numbers) => Self::Numbers(places.map(|place| numbers[place]).collect()),
+            Self::Urls(urls) => Self::Urls(urls.select(indices)),
+            Self::Keys(keys) => Self::Keys(keys.select(indices)),
+            Self::Numbers(numbers) => Self::Numbers(
+                indices
+                    .iter()
+                    .map(|&index| numbers[index as usize])
+                    .collect(),
+            ),
         }
     }
 }
 
-/// The number that a name is, if writing that number gives the name back.
+/// The name as a number, if writing that number gives the same name again: `7`, but not `007`.
 pub(super) fn as_number(name: &[u8]) -> Option<u64> {
-    let plain = name == b"0" || matches!(name.first(), Some(b'1'..=b'9'));
-    plain.then(|| super::numbers::whole(name)).flatten()
+    match name {
+        b"0" | [b'1'..=b'9', ..] => parse_integer(name),
+        _ => None,
+    }
 }

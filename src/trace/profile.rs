@@ -1,34 +1,38 @@
-//! What a trace is like, in figures and in short series for charts.
+//! The statistics of a trace: single figures, and short series for charts.
 
 use serde::{Deserialize, Serialize};
 
-use super::{MediaType, Trace, ceiling, dates};
-use crate::ClientId;
+use super::dates;
+use super::infinite_cache::ceiling;
+use super::media::MediaType;
+use super::requests::Trace;
+use crate::{ClientId, Span};
 
+/// The number of equal intervals in the series of requests over time.
 const TIME_SLOTS: usize = 100;
-/// Points on the popularity curve are this factor apart in rank.
+/// The ratio between the ranks of neighbouring points on the popularity curve.
 const RANK_STEP: f64 = 1.15;
-/// Fewer points than this are no curve to fit.
-const MIN_FITTED: usize = 5;
+/// The Zipf law is fitted only to at least this many points.
+const MIN_FIT_POINTS: usize = 5;
 
-/// A description of a whole trace. Shares are from 0 to 1.
+/// The statistics of a whole trace. Shares and ratios are from 0 to 1.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Profile {
     pub requests: u64,
-    /// 0 where the format has no clients.
+    /// The number of clients, or 0 if the trace has none.
     pub clients: u64,
     pub objects: u64,
     pub bytes: u64,
     pub distinct_bytes: u64,
-    /// The first request's time in ISO 8601, where the trace has times.
+    /// The first request's time in ISO 8601, if the trace has times.
     pub start: Option<String>,
     pub span_seconds: Option<f64>,
     pub requests_per_second: Option<f64>,
     /// The share of objects that are requested only once.
     pub one_timer_share: f64,
     pub zipf: Option<ZipfFit>,
-    /// Over objects, not requests.
+    /// Each object counts once, however often it is requested.
     pub size_quantiles: SizeQuantiles,
     pub types: Vec<TypeCounts>,
     pub sharing: Option<Sharing>,
@@ -36,20 +40,21 @@ pub(crate) struct Profile {
     pub infinite_byte_hit_ratio: f64,
     /// `(rank, requests)` at ranks that are evenly spread on a log axis.
     pub popularity: Vec<(u64, u64)>,
-    /// `(least size, objects)` for sizes from one power of two up to the next.
+    /// `(lower bound, objects)` for bins of sizes from one power of two up to the next.
     pub size_histogram: Vec<(u64, u64)>,
     /// `(seconds from the start, requests)` in slots of equal length.
     pub requests_over_time: Vec<(f64, u64)>,
 }
 
-/// The least-squares line through log requests against log rank, one-timers left out.
+/// The least-squares line through the logarithms of objects' request counts and ranks. Objects
+/// with only one request are left out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ZipfFit {
     pub exponent: f64,
     pub r_squared: f64,
 }
 
-/// Sizes in bytes, by nearest rank.
+/// Quantiles of the object sizes in bytes, by the nearest-rank method.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SizeQuantiles {
     pub min: u64,
@@ -61,6 +66,7 @@ pub(crate) struct SizeQuantiles {
     pub max: u64,
 }
 
+/// The totals of one media type.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TypeCounts {
     pub name: MediaType,
@@ -69,10 +75,10 @@ pub(crate) struct TypeCounts {
     pub bytes: u64,
 }
 
-/// How much clients have in common.
+/// How far different clients request the same objects.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sharing {
-    /// The share of objects that more than one client asks for.
+    /// The share of objects that more than one client requests.
     pub shared_object_share: f64,
     /// The share of requests that are for those objects.
     pub shared_request_share: f64,
@@ -87,21 +93,21 @@ impl Profile {
         for object in &trace.objects {
             counts[object.index()] += 1;
         }
-        let all = ceiling(trace, 0);
-        let span = trace.timed.then(|| (last - first).as_secs_f64());
+        let infinite = ceiling(trace, 0);
+        let span = trace.has_times.then(|| (last - first).as_secs_f64());
         let one_timers = counts.iter().filter(|count| **count == 1).count();
         let popularity = popularity(counts.clone());
         Self {
-            requests: all.requests,
+            requests: infinite.requests,
             clients: trace.client_count() as u64,
             objects: counts.len() as u64,
-            bytes: all.bytes,
+            bytes: infinite.bytes,
             distinct_bytes: trace.distinct_bytes().0,
-            start: trace.timed.then(|| dates::display(first)),
+            start: trace.has_times.then(|| dates::format_iso(first)),
             span_seconds: span,
             requests_per_second: span
                 .filter(|span| *span > 0.0)
-                .map(|span| all.requests as f64 / span),
+                .map(|span| infinite.requests as f64 / span),
             one_timer_share: one_timers as f64 / counts.len() as f64,
             zipf: fit_zipf(&popularity),
             size_quantiles: size_quantiles(trace),
@@ -109,8 +115,8 @@ impl Profile {
             sharing: trace
                 .clients()
                 .map(|clients| sharing(trace, clients, &counts)),
-            infinite_hit_ratio: all.hits as f64 / all.requests as f64,
-            infinite_byte_hit_ratio: all.hit_bytes as f64 / all.bytes as f64,
+            infinite_hit_ratio: infinite.hits as f64 / infinite.requests as f64,
+            infinite_byte_hit_ratio: infinite.hit_bytes as f64 / infinite.bytes as f64,
             popularity,
             size_histogram: size_histogram(trace),
             requests_over_time: requests_over_time(trace),
@@ -118,13 +124,14 @@ impl Profile {
     }
 }
 
+/// Samples the popularity curve from the number of requests for each object.
 fn popularity(mut counts: Vec<u32>) -> Vec<(u64, u64)> {
     counts.sort_unstable_by(|a, b| b.cmp(a));
     let last = counts.len();
-    let further = |&rank: &usize| {
+    let next_rank = |&rank: &usize| {
         (rank < last).then(|| ((rank as f64 * RANK_STEP) as usize).clamp(rank + 1, last))
     };
-    std::iter::successors(Some(1), further)
+    std::iter::successors(Some(1), next_rank)
         .map(|rank| (rank as u64, counts[rank - 1].into()))
         .collect()
 }
@@ -135,7 +142,7 @@ fn fit_zipf(popularity: &[(u64, u64)]) -> Option<ZipfFit> {
         .filter(|(_, requests)| *requests > 1)
         .map(|&(rank, requests)| (libm::log(rank as f64), libm::log(requests as f64)))
         .collect();
-    if points.len() < MIN_FITTED || points[0].1 == points[points.len() - 1].1 {
+    if points.len() < MIN_FIT_POINTS || points[0].1 == points[points.len() - 1].1 {
         return None;
     }
     let mean = |term: &dyn Fn(f64, f64) -> f64| {
@@ -154,15 +161,15 @@ fn fit_zipf(popularity: &[(u64, u64)]) -> Option<ZipfFit> {
 fn size_quantiles(trace: &Trace) -> SizeQuantiles {
     let mut sizes = trace.sizes.clone();
     sizes.sort_unstable();
-    let at = |percent: usize| sizes[(sizes.len() * percent).div_ceil(100).max(1) - 1].0;
+    let quantile = |percent: usize| sizes[(sizes.len() * percent).div_ceil(100).max(1) - 1].0;
     SizeQuantiles {
-        min: at(0),
-        p25: at(25),
-        p50: at(50),
-        p75: at(75),
-        p90: at(90),
-        p99: at(99),
-        max: at(100),
+        min: quantile(0),
+        p25: quantile(25),
+        p50: quantile(50),
+        p75: quantile(75),
+        p90: quantile(90),
+        p99: quantile(99),
+        max: quantile(100),
     }
 }
 
@@ -177,15 +184,15 @@ fn size_histogram(trace: &Trace) -> Vec<(u64, u64)> {
 }
 
 fn type_counts(trace: &Trace, counts: &[u32]) -> Vec<TypeCounts> {
-    let none_yet = |&name| TypeCounts {
+    let zero_counts = |&name| TypeCounts {
         name,
         objects: 0,
         requests: 0,
         bytes: 0,
     };
-    let mut totals: Vec<_> = MediaType::ALL.iter().map(none_yet).collect();
-    for (object, kind) in trace.types().unwrap_or_default().iter().enumerate() {
-        let total = &mut totals[*kind as usize];
+    let mut totals: Vec<_> = MediaType::ALL.iter().map(zero_counts).collect();
+    for (object, media_type) in trace.types().unwrap_or_default().iter().enumerate() {
+        let total = &mut totals[*media_type as usize];
         total.objects += 1;
         total.requests += u64::from(counts[object]);
         total.bytes += u64::from(counts[object]) * trace.sizes[object].0;
@@ -195,16 +202,20 @@ fn type_counts(trace: &Trace, counts: &[u32]) -> Vec<TypeCounts> {
 }
 
 fn sharing(trace: &Trace, clients: &[ClientId], counts: &[u32]) -> Sharing {
+    /// Stands for an object that more than one client has requested.
     const SEVERAL: ClientId = ClientId(u32::MAX);
-    let mut askers = Vec::with_capacity(counts.len());
+    let mut requesters = Vec::with_capacity(counts.len());
     for (object, &client) in trace.objects.iter().zip(clients) {
-        match askers.get_mut(object.index()) {
-            None => askers.push(client),
-            Some(asker) if *asker != client => *asker = SEVERAL,
+        match requesters.get_mut(object.index()) {
+            None => requesters.push(client),
+            Some(requester) if *requester != client => *requester = SEVERAL,
             Some(_) => {}
         }
     }
-    let shared = askers.iter().zip(counts).filter(|(by, _)| **by == SEVERAL);
+    let shared = requesters
+        .iter()
+        .zip(counts)
+        .filter(|(client, _)| **client == SEVERAL);
     let requests: u64 = shared.clone().map(|(_, count)| u64::from(*count)).sum();
     Sharing {
         shared_object_share: shared.count() as f64 / counts.len() as f64,
@@ -215,18 +226,21 @@ fn sharing(trace: &Trace, clients: &[ClientId], counts: &[u32]) -> Sharing {
 fn requests_over_time(trace: &Trace) -> Vec<(f64, u64)> {
     let first = trace.times[0];
     let span = trace.times[trace.len() - 1] - first;
-    if !trace.timed || span.0 == 0 {
+    if !trace.has_times || span.0 == 0 {
         return Vec::new();
     }
     let width = span.0 / TIME_SLOTS as u64 + 1;
-    let before = |slot: usize| {
+    let requests_before = |slot: usize| {
         let times = &trace.times;
         times.partition_point(|time| ((*time - first).0 / width) < slot as u64) as u64
     };
     (0..TIME_SLOTS)
         .map(|slot| {
-            let start = crate::Span(slot as u64 * width);
-            (start.as_secs_f64(), before(slot + 1) - before(slot))
+            let start = Span(slot as u64 * width);
+            (
+                start.as_secs_f64(),
+                requests_before(slot + 1) - requests_before(slot),
+            )
         })
         .collect()
 }
@@ -236,7 +250,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_small_trace_has_the_figures_worked_out_for_it() {
+    fn the_profile_of_a_small_trace_matches_a_worked_example() {
         let profile = Profile::of(&Trace::of_rows([
             (10.0, 0, 0, 100),
             (11.0, 1, 0, 100),

@@ -1,40 +1,41 @@
-//! A trace together with the account of how it was read.
+//! A trace together with the summary of how it was read.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Trace;
+use super::requests::Trace;
 use crate::base::text::{counted, grouped};
 
-/// What [`load`](super::load) and [`generate`](super::generate()) give.
+/// The result of [`load`](super::load()) and [`generate`](super::generate()).
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Loaded {
     /// The kept requests.
     pub trace: Trace,
-    /// Where they came from, and what was left out.
+    /// Where the requests came from, and which records were dropped.
     pub reading: Reading,
 }
 
-/// What became of every record: `records` is `kept` plus the sum of `dropped`.
+/// A summary of how a trace was read, which accounts for every record: `records` equals `kept` plus
+/// the sum of `dropped`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Reading {
     /// The formats that were found, or `generated`.
     pub formats: Vec<String>,
-    /// The files that were read, those inside archives too.
+    /// The number of files that were read, including those inside archives.
     pub files: u64,
-    /// The records that they hold. Blank lines, comments and headers are none.
+    /// The number of records in those files. Blank lines, comments and headers are not records.
     pub records: u64,
-    /// The records that became requests.
+    /// The number of records that became requests.
     pub kept: u64,
     /// How many records each rule dropped, for the rules that dropped any.
     pub dropped: BTreeMap<String, u64>,
     /// For tables and JSON, the column that each field was read from.
     pub columns: BTreeMap<String, String>,
-    /// What the user should know before trusting the counts.
+    /// Warnings and assumptions that the user should know before trusting the counts.
     pub notices: Vec<String>,
 }
 
@@ -49,7 +50,7 @@ impl Reading {
         }
     }
 
-    /// One line: `kept 5 of 14 records (squid); dropped: method 3, status 4`.
+    /// The summary in one line: `kept 5 of 14 records (squid); dropped: method 3, status 4`.
     pub(crate) fn summary(&self) -> String {
         let mut line = format!(
             "kept {} of {} ({})",

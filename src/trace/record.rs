@@ -1,77 +1,89 @@
-//! What every format turns its lines into.
+//! The record: one entry of a log before cleaning, in the form that all formats share.
+//!
+//! To add a field to requests, such as a cache status or a byte range:
+//!
+//! 1. Add it to [`Record`], with its "not logged" value in [`Record::EMPTY`]. Parsers build their
+//!    records from that constant, so only the formats that have the field need to change.
+//! 2. For tables and JSON, add it to `columns.rs`, list its usual column names in
+//!    `formats/table/vocabulary.rs`, and read its cell in `formats/table/decoder.rs`.
+//! 3. If cleaning only needs to test the field, do so in `clean/filter.rs`, and stop here.
+//! 4. If runs need the field, give it a column in `clean/kept.rs` and in `Trace`, store it under a
+//!    new flag in `binary/`, and add a method to `TraceRow` in `builder.rs`.
 
 use super::url;
+use crate::base::text::printable;
 use crate::{Error, Time};
 
-/// What a format's objects are called by.
+/// How a file names its objects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Naming {
-    Urls,
-    /// Opaque text, to which the rules for URLs do not apply.
-    Keys,
-    Numbers,
+pub(super) enum NameKind {
+    Url,
+    /// Opaque text, to which the cleaning rules for URLs do not apply.
+    Key,
+    Number,
 }
 
-/// Which fields a file has. Only files that agree on them can be merged.
+/// Which fields the records of a file have. Only files with equal field sets can be merged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Shape {
-    pub naming: Naming,
-    pub timed: bool,
-    pub clients: bool,
-    pub sized: bool,
+pub(super) struct FieldSet {
+    pub name_kind: NameKind,
+    pub has_times: bool,
+    pub has_clients: bool,
+    pub has_sizes: bool,
 }
 
-impl Shape {
-    /// A server's or a proxy's log.
-    pub const LOG: Self = Self {
-        naming: Naming::Urls,
-        timed: true,
-        clients: true,
-        sized: true,
+impl FieldSet {
+    /// The fields of a web server's or proxy's access log.
+    pub const ACCESS_LOG: Self = Self {
+        name_kind: NameKind::Url,
+        has_times: true,
+        has_clients: true,
+        has_sizes: true,
     };
 
-    /// The error for records of the shape `other` after those of this one, which `file` had.
+    /// The error for records with the fields `other`, when `first_file` had these fields.
     #[cold]
-    pub fn mismatch(self, other: Self, file: &str) -> Error {
-        let (cause, remedy) = if self.naming != other.naming {
-            ("they name objects differently (by URL, key or number)", "")
-        } else if self.timed != other.timed {
-            ("only one of them has times", "")
-        } else if self.sized != other.sized {
-            ("only one of them has sizes", "")
+    pub fn mismatch_error(self, other: Self, first_file: &str) -> Error {
+        let mut remedy = "name files of one kind, for example by a glob".to_owned();
+        let cause = if self.name_kind != other.name_kind {
+            "they name objects differently (by URL, key or number)"
+        } else if self.has_times != other.has_times {
+            "only one of them has times"
+        } else if self.has_sizes != other.has_sizes {
+            "only one of them has sizes"
         } else {
-            (
-                "only one of them has clients",
-                ", or drop a table's with --column client=absent",
-            )
+            remedy += ", or drop a table's with --column client=absent";
+            "only one of them has clients"
         };
-        Error::input(format!("this cannot be merged with {file}: {cause}")).remedy(format!(
-            "name files of one kind, for example by a glob{remedy}"
-        ))
+        Error::input(format!("this cannot be merged with {first_file}: {cause}")).remedy(remedy)
     }
 }
 
-/// One line of a log, before cleaning. What a format lacks is empty or none.
+/// One entry of a log, before cleaning. A field that the format lacks is empty or `None`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Record<'a> {
-    pub shape: Shape,
+    pub fields: FieldSet,
     pub time: Time,
     pub client: &'a [u8],
+    /// The server's name, if the log has it apart from the URL.
     pub host: &'a [u8],
+    /// The URL or key.
     pub object: &'a [u8],
+    /// The query string, if the log has it apart from the URL.
     pub query: &'a [u8],
     pub size: u64,
     pub method: Option<&'a [u8]>,
-    /// 0 where the format has statuses and this record has none.
+    /// `Some(0)` if the format has statuses but this record has none.
     pub status: Option<u16>,
     pub content_type: &'a [u8],
-    /// The seconds that the origin took, or NaN.
-    pub retrieval: f32,
+    /// The seconds that the fetch from the origin took, or NaN if the record does not say.
+    pub retrieval_time: f32,
 }
 
 impl<'a> Record<'a> {
-    pub const BLANK: Self = Self {
-        shape: Shape::LOG,
+    /// A record in which nothing is logged. Without a logged size, an object counts as 1 byte.
+    pub const EMPTY: Self = Self {
+        fields: FieldSet::ACCESS_LOG,
         time: Time(0),
         client: b"",
         host: b"",
@@ -81,63 +93,69 @@ impl<'a> Record<'a> {
         method: None,
         status: None,
         content_type: b"",
-        retrieval: f32::NAN,
+        retrieval_time: f32::NAN,
     };
 
-    /// The URL with the host and the query that the log has apart.
+    /// The object's name, joined in `buffer` with the host and query if the log has those apart.
     #[inline]
-    pub fn full_name(&self, joined: &'a mut Vec<u8>) -> &'a [u8] {
+    pub fn full_name(&self, buffer: &'a mut Vec<u8>) -> &'a [u8] {
         let Record { object, query, .. } = *self;
         if self.host.is_empty() && query.is_empty() {
             return object;
         }
-        joined.clear();
+        buffer.clear();
         if !self.host.is_empty() && !url::is_absolute(object) {
-            joined.extend_from_slice(self.host);
-            joined.extend((!object.starts_with(b"/")).then_some(b'/'));
+            buffer.extend_from_slice(self.host);
+            if !object.starts_with(b"/") {
+                buffer.push(b'/');
+            }
         }
-        joined.extend_from_slice(object);
+        buffer.extend_from_slice(object);
         if !query.is_empty() && !object.contains(&b'?') {
-            joined.extend((!query.starts_with(b"?")).then_some(b'?'));
-            joined.extend_from_slice(query);
+            if !query.starts_with(b"?") {
+                buffer.push(b'?');
+            }
+            buffer.extend_from_slice(query);
         }
-        joined
+        buffer
     }
 }
 
 /// Why a line gives no record.
 #[derive(Debug)]
-pub(super) enum Fault {
-    /// A header, a comment or an empty row.
-    NoRecord,
-    /// A server's own message among its requests.
-    NoRequest,
-    /// A quoted field is still open, and may go on in the next line.
-    Unfinished,
+pub(super) enum LineError {
+    /// The line is a header, a comment or an empty row, and is not counted.
+    NotARecord,
+    /// The line is one of the server's own messages, logged among its requests.
+    NotARequest,
+    /// A quoted field is still open at the end of the line, and may continue on the next line.
+    OpenQuote,
+    /// The line does not fit the format, for the reason given.
     Malformed(&'static str),
-    /// A value that could mean two things. It stops the reading, unless malformed lines are allowed.
-    Unclear(Box<Error>),
-    /// The rest of the file cannot be trusted.
+    /// A value has two possible meanings. This stops the reading, unless malformed lines are allowed.
+    Ambiguous(Box<Error>),
+    /// The rest of the file cannot be trusted, so the reading stops.
     Fatal(Box<Error>),
 }
 
-impl Fault {
-    pub fn unclear(value: &[u8], cause: &str, remedy: &str) -> Self {
+impl LineError {
+    /// The error for an ambiguous `value`. `cause` continues a sentence that starts with the value.
+    pub fn ambiguous(value: &[u8], cause: &str, remedy: &str) -> Self {
         let cause = format!("`{}` {cause}", excerpt(value));
-        Self::Unclear(Error::input(cause).remedy(remedy).into())
+        Self::Ambiguous(Error::input(cause).remedy(remedy).into())
     }
 }
 
-impl From<Error> for Fault {
+impl From<Error> for LineError {
     fn from(error: Error) -> Self {
         Self::Fatal(error.into())
     }
 }
 
-/// The start of a user's text, fit to show in a message.
+/// The start of some text from a user's file, made safe to print in a message.
 pub(super) fn excerpt(text: &[u8]) -> String {
-    const LONGEST: usize = 120;
-    let start = String::from_utf8_lossy(&text[..text.len().min(LONGEST)]);
-    let more = if text.len() > LONGEST { "…" } else { "" };
-    format!("{}{more}", crate::base::text::printable(&start))
+    const MAX_LENGTH: usize = 120;
+    let start = String::from_utf8_lossy(&text[..text.len().min(MAX_LENGTH)]);
+    let ellipsis = if text.len() > MAX_LENGTH { "…" } else { "" };
+    format!("{}{ellipsis}", printable(&start))
 }

@@ -1,62 +1,52 @@
-//! A cleaned trace in memory: a column a field, dense ids, in order of time.
+//! The [`Trace`]: cleaned requests in order of time, stored as one column for each field.
 
 use std::borrow::Cow;
-use std::io;
 use std::sync::OnceLock;
 
-use sha2::{Digest, Sha256};
-
 use super::intern::Interner;
-use super::names::{Names, Strings};
-use super::{MediaType, url};
+use super::media::MediaType;
+use super::names::{ObjectNames, StringArena};
+use super::url;
 use crate::{Bytes, ClientId, Error, FolderId, HostId, ObjectId, Result, Time};
 
-/// The kept requests of a log, read once and shared by every run.
+/// A cleaned sequence of requests in order of time, which all runs of an experiment share.
 ///
-/// Objects and clients are numbered by first request, each has at least one request, every size
-/// is above 0, and the bytes of all requests sum to less than 2⁶³.
+/// Objects and clients are numbered from 0 in order of first request, and each has at least one
+/// request. Every size is above 0, and the bytes of all requests sum to less than 2⁶³.
 #[derive(Debug, Default)]
 pub struct Trace {
+    // These columns have a value for each request.
     pub(super) times: Vec<Time>,
     pub(super) objects: Vec<ObjectId>,
     pub(super) clients: Option<Vec<ClientId>>,
-    pub(super) retrievals: Option<Vec<f32>>,
-    pub(super) timed: bool,
+    pub(super) retrieval_times: Option<Vec<f32>>,
+
+    // These columns have a value for each object.
     pub(super) sizes: Vec<Bytes>,
-    pub(super) types: Option<Vec<MediaType>>,
-    pub(super) names: Names,
-    pub(super) client_names: Strings,
+    pub(super) media_types: Option<Vec<MediaType>>,
+    pub(super) object_names: ObjectNames,
+
+    pub(super) client_names: StringArena,
+    pub(super) has_times: bool,
     pub(super) derived: Derived,
 }
 
-/// Columns that follow from the others, worked out when first asked for.
+/// Values that follow from the stored columns. Each is computed when it is first needed.
 #[derive(Debug, Default)]
 pub(super) struct Derived {
     hosts: OnceLock<Vec<HostId>>,
     folders: OnceLock<Vec<FolderId>>,
     next_requests: OnceLock<Vec<u32>>,
-    bytes: OnceLock<u64>,
+    total_bytes: OnceLock<u64>,
 }
 
 impl Derived {
-    pub fn with_bytes(bytes: Option<u64>) -> Self {
+    /// Starts with the bytes of all requests, if the reader has summed them already.
+    pub fn with_total_bytes(total_bytes: Option<u64>) -> Self {
         Self {
-            bytes: bytes.map_or_else(OnceLock::new, OnceLock::from),
+            total_bytes: total_bytes.map_or_else(OnceLock::new, OnceLock::from),
             ..Self::default()
         }
-    }
-}
-
-struct Hashing<'a>(&'a mut Sha256);
-
-impl io::Write for Hashing<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.update(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }
 
@@ -71,7 +61,7 @@ impl Trace {
         self.objects.is_empty()
     }
 
-    /// Each request's time; it never falls.
+    /// Each request's time. The times never decrease.
     pub fn times(&self) -> &[Time] {
         &self.times
     }
@@ -81,64 +71,89 @@ impl Trace {
         &self.objects
     }
 
-    /// Each request's client, where the format has clients.
+    /// Each request's client, or `None` if the trace has no clients.
     pub fn clients(&self) -> Option<&[ClientId]> {
         self.clients.as_deref()
     }
 
-    /// Each object's size, by [`ObjectId`].
+    /// Each object's size, indexed by [`ObjectId`].
     pub fn sizes(&self) -> &[Bytes] {
         &self.sizes
     }
 
-    /// Whether the times are the log's. Without any, requests are put a second apart.
-    pub(crate) fn timed(&self) -> bool {
-        self.timed
-    }
-
-    /// Each request's time to fetch from the origin, in seconds, where the format has it.
-    /// NaN where this request and the earlier ones for its object do not tell.
-    pub(crate) fn retrievals(&self) -> Option<&[f32]> {
-        self.retrievals.as_deref()
-    }
-
-    /// The number of clients, which is 0 if the trace has none.
+    /// The number of distinct clients, which is 0 if the trace has no clients.
     pub fn client_count(&self) -> usize {
         self.client_names.len()
     }
 
-    /// Each object's type as of its first request, where the format tells.
+    /// The object's URL or key as it was logged, or its number in decimal if the format has only
+    /// numbers. Names are bytes, because logs are not always valid UTF-8.
+    ///
+    /// # Panics
+    ///
+    /// Panics if this trace has no such object.
+    pub fn object_name(&self, object: ObjectId) -> Cow<'_, [u8]> {
+        self.object_names.get(object.index())
+    }
+
+    /// The client's address or name as it was logged, without a port.
+    ///
+    /// # Panics
+    ///
+    /// Panics if this trace has no such client.
+    pub fn client_name(&self, client: ClientId) -> &[u8] {
+        self.client_names.get(client.index())
+    }
+
+    /// Whether the times come from the log. If the log has none, requests are a second apart.
+    // RENAME-LATER: has_times
+    pub(crate) fn timed(&self) -> bool {
+        self.has_times
+    }
+
+    /// For each request, the seconds that a fetch from the origin takes, if the trace has them.
+    /// A value is NaN if neither the request nor an earlier one for its object logged a fetch.
+    // RENAME-LATER: retrieval_times
+    pub(crate) fn retrievals(&self) -> Option<&[f32]> {
+        self.retrieval_times.as_deref()
+    }
+
+    /// Each object's media type at its first request, if the trace has URLs or content types.
+    // RENAME-LATER: media_types
     pub(crate) fn types(&self) -> Option<&[MediaType]> {
-        self.types.as_deref()
+        self.media_types.as_deref()
     }
 
-    /// Each object's server, where objects are URLs.
+    /// Each object's origin server, if objects are named by URLs.
     pub(crate) fn hosts(&self) -> Option<&[HostId]> {
-        self.url_parts(&self.derived.hosts, url::host, HostId)
+        self.url_part_ids(&self.derived.hosts, url::host, HostId)
     }
 
-    /// Each object's folder, where objects are URLs.
+    /// Each object's folder, if objects are named by URLs.
     pub(crate) fn folders(&self) -> Option<&[FolderId]> {
-        self.url_parts(&self.derived.folders, url::folder, FolderId)
+        self.url_part_ids(&self.derived.folders, url::folder, FolderId)
     }
 
-    fn url_parts<'a, Id>(
+    /// Numbers the distinct values of one `part` of the URLs, and keeps the result in `column`.
+    fn url_part_ids<'a, Id>(
         &self,
         column: &'a OnceLock<Vec<Id>>,
         part: fn(&[u8]) -> &[u8],
-        id: fn(u32) -> Id,
+        to_id: fn(u32) -> Id,
     ) -> Option<&'a [Id]> {
-        let Names::Urls(urls) = &self.names else {
+        let ObjectNames::Urls(urls) = &self.object_names else {
             return None;
         };
         Some(column.get_or_init(|| {
             let mut parts = Interner::default();
-            urls.iter().map(|url| id(parts.id(part(url)))).collect()
+            urls.iter()
+                .map(|url| to_id(parts.intern(part(url))))
+                .collect()
         }))
     }
 
-    /// For each request, the position of its object's next one, or `u32::MAX`.
-    /// This is the future: it is for labels and offline references only.
+    /// For each request, the position of the next request for its object, or `u32::MAX` if there is
+    /// none. This is knowledge of the future, so only labels and offline references may use it.
     pub(crate) fn next_requests(&self) -> &[u32] {
         self.derived.next_requests.get_or_init(|| {
             let mut upcoming = vec![u32::MAX; self.sizes.len()];
@@ -150,24 +165,13 @@ impl Trace {
         })
     }
 
-    /// The object's URL or key as logged; a numeric id in decimal.
-    pub fn object_name(&self, object: ObjectId) -> Cow<'_, [u8]> {
-        self.names.get(object.index())
-    }
-
-    /// The client's name as logged.
-    pub fn client_name(&self, client: ClientId) -> &[u8] {
-        self.client_names.get(client.index())
-    }
-
     /// The bytes of all requests.
-    pub(super) fn bytes(&self) -> u64 {
-        *self
-            .derived
-            .bytes
-            .get_or_init(|| self.bytes_of(&self.objects))
+    pub(super) fn total_bytes(&self) -> u64 {
+        let total = &self.derived.total_bytes;
+        *total.get_or_init(|| self.bytes_of(&self.objects))
     }
 
+    /// The bytes of one request for each entry of `objects`.
     pub(super) fn bytes_of(&self, objects: &[ObjectId]) -> u64 {
         objects
             .iter()
@@ -175,30 +179,23 @@ impl Trace {
             .sum()
     }
 
-    /// The sum of the objects' sizes.
+    /// The sum of the objects' sizes, with each object counted once.
     pub(crate) fn distinct_bytes(&self) -> Bytes {
         Bytes(self.sizes.iter().map(|size| size.0).sum())
     }
 
-    /// Refuses sizes whose sum over all requests a counter could not hold.
-    pub(super) fn check_total(&self) -> Result<()> {
-        const MOST: u128 = 1 << 63;
+    /// Returns an error if the bytes of all requests would overflow a run's counters.
+    pub(super) fn check_total_bytes(&self) -> Result<()> {
+        const LIMIT: u128 = 1 << 63;
         let largest = self.sizes.iter().max().map_or(0, |size| size.0);
         let size = |object: &ObjectId| u128::from(self.sizes[object.index()].0);
-        if u128::from(largest) * self.len() as u128 >= MOST
-            && self.objects.iter().map(size).sum::<u128>() >= MOST
+        // The first test spares nearly every trace the pass over its requests.
+        if u128::from(largest) * self.len() as u128 >= LIMIT
+            && self.objects.iter().map(size).sum::<u128>() >= LIMIT
         {
             return Err(Error::input("the requests sum to more than 8 EiB")
                 .remedy("check that the sizes are in bytes"));
         }
         Ok(())
-    }
-
-    /// The SHA-256 of the trace in the binary format, which holds all that a run can see.
-    pub(crate) fn fingerprint(&self) -> String {
-        let mut hasher = Sha256::new();
-        super::formats::binary::write(self, &mut Hashing(&mut hasher))
-            .expect("hashing takes any write");
-        crate::base::text::hexadecimal(&hasher.finalize())
     }
 }

@@ -1,57 +1,57 @@
-//! The `[trace]` table: which files to read, how, and which records to keep.
+//! The `[trace]` table: which files to read, how to parse them, and which records to keep.
 
 use std::path::PathBuf;
 use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::Format;
 use super::columns::Columns;
+use super::dates;
 use crate::base::names::{choice, serde_as_text};
 use crate::{Error, Result, Share, Span, Time};
 
-/// Which files to read, how, and which records to keep.
+/// Which files to read, how to parse them, and which records to keep.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Files, folders, archives and globs, merged by time; `-` is standard input.
+    /// The files, folders, archives and globs to read and merge by time. `-` is standard input.
     pub path: Vec<PathBuf>,
-    /// The format, where detection by content will not do.
+    /// The format of the files. If it is `None`, each file's format is detected from its content.
     pub format: Option<Format>,
-    /// The methods to keep; none listed keeps all.
+    /// The HTTP methods to keep. An empty list keeps all.
     pub(crate) methods: Vec<String>,
-    /// The statuses to keep; none listed keeps all.
+    /// The HTTP statuses to keep. An empty list keeps all.
     pub(crate) statuses: Vec<u16>,
     /// Statuses, such as 304 and 206, that count as a request for the object at its known size.
     pub(crate) known_size_statuses: Vec<u16>,
     /// Whether a record of size 0, such as a BU browser hit, counts at the object's known size.
     pub(crate) keep_zero_size: bool,
-    /// Whether to keep URLs that hold `?` or `cgi-bin`.
+    /// Whether to keep URLs that contain `?` or `cgi-bin`.
     pub(crate) keep_queries: bool,
     /// Whether to keep only images, audio and video.
     pub(crate) media_only: bool,
-    /// The first moment to keep.
-    pub(crate) from: Option<Moment>,
-    /// The first moment to leave out.
-    pub(crate) until: Option<Moment>,
+    /// Requests before this time are dropped.
+    pub(crate) from: Option<TimeBound>,
+    /// Requests at or after this time are dropped.
+    pub(crate) until: Option<TimeBound>,
     /// The share of objects to keep, each with all of its requests.
     pub(crate) sample: Share,
     /// What a change in an object's logged size means.
     pub(crate) size_rule: SizeRule,
-    /// How far a size may move and still be the same version.
+    /// How much a size may differ from a version's first size and still belong to that version.
     pub(crate) size_tolerance: Share,
-    /// Whether to go on when more than 1% of the records are malformed.
+    /// Whether to continue when more than 1% of the records are malformed.
     pub(crate) allow_malformed: bool,
-    /// Who the client is in the BU trace.
+    /// Whether a client in the BU trace is a machine or a user.
     pub(crate) bu_client: BuClient,
     /// The unit of times that are plain numbers.
     pub(crate) time_unit: Option<TimeUnit>,
     /// The `strptime` pattern of dates in a table.
     pub(crate) time_format: Option<String>,
-    /// The unit of a retrieval column whose name tells none.
+    /// The unit of a retrieval column whose name does not state one.
     pub(crate) retrieval_unit: Option<TimeUnit>,
-    /// Which column or key holds what.
+    /// Which column or JSON key holds each field.
     pub(crate) columns: Columns,
 }
 
@@ -82,7 +82,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The default rules for these files, folders or globs.
+    /// The default settings for reading these files, folders or globs.
     pub fn of(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self {
             path: paths.into_iter().map(Into::into).collect(),
@@ -90,7 +90,12 @@ impl Settings {
         }
     }
 
-    /// Refuses values out of range and values that contradict each other.
+    /// Whether `from` or `until` is set.
+    pub(super) fn has_time_range(&self) -> bool {
+        self.from.or(self.until).is_some()
+    }
+
+    /// Returns an error if a value is out of range or contradicts another.
     pub(crate) fn check(&self) -> Result<()> {
         for (key, statuses) in [
             ("trace.statuses", &self.statuses),
@@ -116,8 +121,8 @@ impl Settings {
                 .remedy("use a share above 0%"));
         }
         let empty_range = match (self.from, self.until) {
-            (Some(Moment::At(from)), Some(Moment::At(until))) => from >= until,
-            (Some(Moment::After(from)), Some(Moment::After(until))) => from >= until,
+            (Some(TimeBound::At(from)), Some(TimeBound::At(until))) => from >= until,
+            (Some(TimeBound::After(from)), Some(TimeBound::After(until))) => from >= until,
             _ => false,
         };
         if empty_range {
@@ -135,17 +140,44 @@ impl Settings {
 }
 
 choice! {
+    /// A format that a trace can be read from.
+    #[non_exhaustive]
+    pub enum Format: "trace format" {
+        /// Squid's native access log.
+        Squid = "squid",
+        /// Common and Combined Log Format.
+        Common = "common" | "combined" | "clf" | "apache" | "nginx" | "ncsa",
+        /// W3C extended logs.
+        W3c = "w3c" | "iis" | "cloudfront",
+        /// JSON Lines.
+        Json = "json" | "jsonl" | "ndjson" | "json-lines",
+        /// The BU-Web-Client traces.
+        Bu = "bu",
+        /// A table with commas, tabs, semicolons, bars or spaces.
+        Csv = "csv" | "tsv",
+        /// webcachesim's `time id size`.
+        Webcachesim = "webcachesim",
+        /// One key a line.
+        Keys = "keys" | "txt",
+        /// libCacheSim's 24-byte records.
+        OracleGeneral = "oracle-general" | "oraclegeneral" | "oracle",
+        /// coopcache's own binary format, which `coopcache trace convert` writes.
+        Binary = "binary" | "coopcache" | "bin",
+    }
+}
+
+choice! {
     /// What a change in an object's logged size means.
     pub(crate) enum SizeRule: "size rule" {
-        /// Nothing: the object has the largest of its sizes throughout.
+        /// The object stays the same, and has its largest logged size throughout.
         Largest = "largest",
-        /// Beyond a tolerance, a new object.
+        /// A change beyond the tolerance starts a new version, which is a separate object.
         Versioned = "versioned",
     }
 }
 
 choice! {
-    /// Who the client is in the BU trace.
+    /// Whether a client in the BU trace is a machine or a user.
     pub(crate) enum BuClient: "kind of client" { Machine = "machine", User = "user" }
 }
 
@@ -160,6 +192,7 @@ choice! {
 }
 
 impl TimeUnit {
+    /// The length of the unit in nanoseconds.
     pub(super) fn nanoseconds(self) -> u64 {
         match self {
             Self::Seconds => 1_000_000_000,
@@ -170,16 +203,17 @@ impl TimeUnit {
     }
 }
 
-/// An end of a time range.
+/// The start or the end of the time range to keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Moment {
-    /// A date, in UTC unless it says otherwise.
+pub(crate) enum TimeBound {
+    /// A date and time, in UTC unless it names a zone.
     At(Time),
-    /// So long after the first request.
+    /// A duration after the first request.
     After(Span),
 }
 
-impl Moment {
+impl TimeBound {
+    /// The bound as a time, given the time of the trace's `first` request.
     pub(super) fn resolve(self, first: Time) -> Time {
         match self {
             Self::At(time) => time,
@@ -188,11 +222,11 @@ impl Moment {
     }
 }
 
-impl FromStr for Moment {
+impl FromStr for TimeBound {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let date = super::dates::iso(text.trim().as_bytes()).map(Self::At);
+        let date = dates::parse_iso(text.trim().as_bytes()).map(Self::At);
         date.or_else(|| text.parse().ok().map(Self::After))
             .ok_or_else(|| {
                 Error::input(format!("`{text}` is not a date or a length of time")).remedy(
@@ -203,13 +237,13 @@ impl FromStr for Moment {
     }
 }
 
-impl fmt::Display for Moment {
+impl fmt::Display for TimeBound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::At(time) => f.write_str(&super::dates::display(*time)),
+            Self::At(time) => f.write_str(&dates::format_iso(*time)),
             Self::After(span) => span.fmt(f),
         }
     }
 }
 
-serde_as_text!(Moment);
+serde_as_text!(TimeBound);

@@ -1,4 +1,8 @@
-//! `coopcache trace`.
+//! `coopcache trace`, whose subcommands are `stats`, `convert` and `generate`.
+//!
+//! This file has the arguments for input and output files, and runs the subcommands. `options.rs`
+//! has the flags for reading and cleaning, which `run` and `learn` share; a new key of `[trace]`
+//! gets its flag there. `generate.rs` has the generator's flags, and `stats.rs` prints statistics.
 
 mod generate;
 mod options;
@@ -12,7 +16,7 @@ pub(super) use options::ReadOptions;
 use super::output;
 use crate::base::file::write_atomically;
 use crate::base::text::counted;
-use crate::trace::{self, Loaded, Output, Settings, Trace, Writer};
+use crate::trace::{self, Loaded, OutputFormat, Settings, Trace, TraceWriter};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -29,26 +33,26 @@ enum Command {
         #[arg(long, default_value_t)]
         format: output::Format,
         #[command(flatten)]
-        source: Source,
+        source: InputArguments,
     },
     /// Clean a trace and write it in another format
     Convert {
         #[command(flatten)]
-        target: Target,
+        target: OutputArguments,
         #[command(flatten)]
-        source: Source,
+        source: InputArguments,
     },
-    /// Make a synthetic workload
+    /// Generate a synthetic workload
     Generate {
         #[command(flatten)]
-        target: Target,
+        target: OutputArguments,
         #[command(flatten)]
-        workload: generate::Workload,
+        workload: generate::WorkloadArguments,
     },
 }
 
 #[derive(clap::Args)]
-struct Source {
+struct InputArguments {
     /// Files, folders, archives or globs, merged by time; `-` is standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -57,14 +61,14 @@ struct Source {
 }
 
 #[derive(clap::Args)]
-struct Target {
+struct OutputArguments {
     /// The file to write, compressed if it ends in .gz, .zst, .xz or .bz2; `-` is standard output
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// binary, csv, oracle-general, webcachesim or squid [default: by the ending .cct, .csv,
+    /// binary, csv, oracle-general, webcachesim or squid [default: by the extension .cct, .csv,
     /// .oracleGeneral, .tr or .log, and else csv]
     #[arg(long, value_name = "FORMAT")]
-    to: Option<Output>,
+    to: Option<OutputFormat>,
 }
 
 pub(super) fn execute(arguments: Arguments) -> Result<()> {
@@ -78,13 +82,13 @@ pub(super) fn execute(arguments: Arguments) -> Result<()> {
         }
         Command::Generate { target, workload } => {
             target.check(&[])?;
-            target.write(&workload.generate().map_err(blame_flag)?)
+            target.write(&workload.generate().map_err(with_flag_as_place)?)
         }
     }
 }
 
-/// These commands have no scenario, so an error about a key is one about its flag.
-fn blame_flag(error: Error) -> Error {
+/// Makes an error about a scenario key name the key's flag, because these commands have no scenario.
+fn with_flag_as_place(error: Error) -> Error {
     let name = error.blamed_key().and_then(|key| key.rsplit('.').next());
     match name.map(|name| format!("--{}", name.replace('_', "-"))) {
         Some(flag) => error.at(flag),
@@ -92,11 +96,11 @@ fn blame_flag(error: Error) -> Error {
     }
 }
 
-impl Source {
+impl InputArguments {
     fn load(&self) -> Result<Loaded> {
         let mut settings = Settings::of(&self.paths);
         self.options.apply(&mut settings);
-        let loaded = trace::load(&settings).map_err(blame_flag)?;
+        let loaded = trace::load(&settings).map_err(with_flag_as_place)?;
         for notice in &loaded.reading.notices {
             output::notice(notice);
         }
@@ -104,10 +108,10 @@ impl Source {
     }
 }
 
-impl Target {
-    /// Refuses, before any work, a place that cannot or must not be written.
+impl OutputArguments {
+    /// Returns an error, before any work is done, if the file cannot or must not be written.
     fn check(&self, sources: &[PathBuf]) -> Result<()> {
-        let real = |path: &Path| path.canonicalize().ok();
+        let canonical = |path: &Path| path.canonicalize().ok();
         let folder = self
             .out
             .parent()
@@ -116,7 +120,10 @@ impl Target {
             ("this is a folder", "name a file")
         } else if folder.is_some_and(|folder| !folder.is_dir()) {
             ("its folder does not exist", "create the folder first")
-        } else if self.out.is_file() && sources.iter().any(|source| real(source) == real(&self.out))
+        } else if self.out.is_file()
+            && sources
+                .iter()
+                .any(|source| canonical(source) == canonical(&self.out))
         {
             (
                 "this is the trace that is being read",
@@ -131,22 +138,22 @@ impl Target {
     fn write(&self, trace: &Trace) -> Result<()> {
         let format = self
             .to
-            .or(Output::of_name(&self.out))
-            .unwrap_or(Output::Csv);
-        let writer = Writer::new(trace, format)?;
+            .or(OutputFormat::of_path(&self.out))
+            .unwrap_or(OutputFormat::Csv);
+        let writer = TraceWriter::new(trace, format, &self.out)?;
         for notice in writer.notices() {
             output::notice(&notice);
         }
         if self.out.as_os_str() == "-" {
             let mut out = io::stdout().lock();
-            return match writer.write(&self.out, &mut out).and_then(|()| out.flush()) {
+            return match writer.write(&mut out).and_then(|()| out.flush()) {
                 Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                     Err(Error::writing("standard output".as_ref(), &error))
                 }
                 _ => Ok(()),
             };
         }
-        write_atomically(&self.out, |out| writer.write(&self.out, out))?;
+        write_atomically(&self.out, |out| writer.write(out))?;
         let requests = counted(trace.len() as u64, "request");
         output::say(&format!(
             "wrote {requests} to {} as {format}",

@@ -3,75 +3,75 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::trace::{BuClient, Column, Field, Format, Moment, Settings, SizeRule, TimeUnit};
+use crate::trace::{BuClient, ColumnName, Field, Format, Settings, SizeRule, TimeBound, TimeUnit};
 use crate::{Error, Result, Share};
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Reading a trace")]
 pub(in crate::cli) struct ReadOptions {
-    /// The trace's format, where detection by content will not do (see `coopcache list`)
+    /// The trace's format, if it cannot be detected from the content (see `coopcache list`)
     #[arg(long, value_name = "FORMAT")]
     trace_format: Option<Format>,
     /// Which column or JSON key holds a field, as in size=length, time=1 or client=absent
-    #[arg(long, value_name = "FIELD=NAME", value_delimiter = ',', value_parser = mapping)]
-    column: Vec<(Field, Column)>,
-    /// The unit of times that are plain numbers: s, ms, us or ns
+    #[arg(long, value_name = "FIELD=NAME", value_delimiter = ',', value_parser = parse_column_assignment)]
+    column: Vec<(Field, ColumnName)>,
+    /// The unit of times that are simple numbers: s, ms, us or ns
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<TimeUnit>,
     /// The strptime pattern of dates in a table, as in "%d/%m/%Y %H:%M:%S"
     #[arg(long, value_name = "PATTERN")]
     time_format: Option<String>,
-    /// The unit of a retrieval column whose name tells none: s, ms, us or ns
+    /// The unit of a retrieval column whose name does not state one: s, ms, us or ns
     #[arg(long, value_name = "UNIT")]
     retrieval_unit: Option<TimeUnit>,
     /// The methods to keep, or `all` [default: GET]
     #[arg(long, value_name = "LIST")]
-    methods: Option<List<String>>,
+    methods: Option<ListOrAll<String>>,
     /// The statuses to keep, or `all` [default: 200]
     #[arg(long, value_name = "LIST")]
-    statuses: Option<List<u16>>,
+    statuses: Option<ListOrAll<u16>>,
     /// Count these statuses, such as 304,206, as requests for the object at its known size
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     known_size_statuses: Option<Vec<u16>>,
     /// Count records of size 0, such as BU's browser hits, at the object's known size
     #[arg(long)]
     keep_zero_size: bool,
-    /// Keep URLs that hold `?` or `cgi-bin`
+    /// Keep URLs that contain `?` or `cgi-bin`
     #[arg(long)]
     keep_queries: bool,
     /// Keep only images, audio and video
     #[arg(long)]
     media_only: bool,
-    /// Start at a date (1995-02-01T09:30) or so long after the first request (12h)
+    /// Drop requests before this date (1995-02-01T09:30) or time after the first request (12h)
     #[arg(long, value_name = "WHEN")]
-    from: Option<Moment>,
-    /// Stop before a date, or so long after the first request
+    from: Option<TimeBound>,
+    /// Drop requests at or after this date or time after the first request
     #[arg(long, value_name = "WHEN")]
-    until: Option<Moment>,
+    until: Option<TimeBound>,
     /// Keep this share of the objects, each with all of its requests
     #[arg(long, value_name = "SHARE")]
     sample: Option<Share>,
     /// `largest`: an object has one size; `versioned`: a new size makes a new object
     #[arg(long, value_name = "RULE")]
     size_rule: Option<SizeRule>,
-    /// How far a size may move and still be the same version [default: 5%]
+    /// How much a size may change and still be the same version [default: 5%]
     #[arg(long, value_name = "SHARE")]
     size_tolerance: Option<Share>,
-    /// Who the client is in the BU trace: `machine` or `user` [default: machine]
+    /// What counts as a client in the BU trace: `machine` or `user` [default: machine]
     #[arg(long, value_name = "WHO")]
     bu_client: Option<BuClient>,
-    /// Go on when more than 1% of the records are malformed
+    /// Continue when more than 1% of the records are malformed
     #[arg(long)]
     allow_malformed: bool,
 }
 
 impl ReadOptions {
-    /// The flags that were given: each with its scenario key and the value for that key.
+    /// Each flag that was given, with its scenario key and the value for that key.
     pub(in crate::cli) fn overrides(&self) -> Vec<(&'static str, String, Value)> {
         fn given(value: &impl Serialize) -> Option<Value> {
             Some(json!(value)).filter(|value| !matches!(value, Value::Null | Value::Bool(false)))
         }
-        let plain = [
+        let simple = [
             ("--trace-format", given(&self.trace_format)),
             ("--time-unit", given(&self.time_unit)),
             ("--time-format", given(&self.time_format)),
@@ -95,19 +95,20 @@ impl ReadOptions {
                 .trim_start_matches("trace-")
                 .replace('-', "_")
         };
-        let plain = plain
+        let simple = simple
             .into_iter()
             .filter_map(|(flag, value)| Some((flag, format!("trace.{}", key(flag)), value?)));
         let columns = self
             .column
             .iter()
             .map(|(field, column)| ("--column", format!("trace.columns.{field}"), json!(column)));
-        plain.chain(columns).collect()
+        simple.chain(columns).collect()
     }
 
-    /// Overrides the settings that a flag was given for.
+    /// Overrides each setting for which a flag was given.
     pub(in crate::cli) fn apply(&self, settings: &mut Settings) {
-        // A path need not be UTF-8, so it stays out of the JSON.
+        // The settings are changed through their JSON form. A path need not be UTF-8, so the paths
+        // are set aside meanwhile.
         let path = std::mem::take(&mut settings.path);
         let mut tables = json!({ "trace": settings });
         for (_, key, value) in self.overrides() {
@@ -120,20 +121,20 @@ impl ReadOptions {
     }
 }
 
-fn mapping(text: &str) -> Result<(Field, Column)> {
+fn parse_column_assignment(text: &str) -> Result<(Field, ColumnName)> {
     match text.split_once('=') {
-        Some((field, "none")) => Ok((field.parse()?, Column::ABSENT.parse()?)),
+        Some((field, "none")) => Ok((field.parse()?, ColumnName::ABSENT.parse()?)),
         Some((field, column)) => Ok((field.parse()?, column.parse()?)),
         None => Err(Error::input(format!("`{text}` names no column"))
             .remedy("write a field and its column, as in size=length")),
     }
 }
 
-/// Values apart by commas; `all` is the empty list, which keeps all.
+/// A list of comma-separated values. The word `all` gives the empty list, which keeps everything.
 #[derive(Clone, Serialize)]
-struct List<T>(Vec<T>);
+struct ListOrAll<T>(Vec<T>);
 
-impl<T: std::str::FromStr> std::str::FromStr for List<T> {
+impl<T: std::str::FromStr> std::str::FromStr for ListOrAll<T> {
     type Err = T::Err;
 
     fn from_str(text: &str) -> Result<Self, T::Err> {
@@ -152,7 +153,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_flag_changes_the_key_that_it_is_named_for() {
+    fn every_flag_changes_the_setting_of_the_same_name() {
         let line = "x --trace-format csv --column size=len --time-unit ms --time-format %s \
             --retrieval-unit us --methods all --statuses 200,206 --known-size-statuses 304 \
             --keep-zero-size --keep-queries --media-only --from 1h --until 1995-02-01 --sample 1% \

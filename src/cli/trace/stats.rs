@@ -1,9 +1,9 @@
-//! `coopcache trace stats`.
+//! The output of `coopcache trace stats`, as a table, JSON or CSV.
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::base::text::{grouped, spreadsheet_text, table};
+use crate::base::text::{grouped, percent, spreadsheet_text, table};
 use crate::cli::output::{self, Format};
 use crate::trace::{Loaded, Profile, Reading};
 use crate::{Bytes, Result};
@@ -30,20 +30,21 @@ pub(super) fn print(loaded: &Loaded, format: Format) -> Result<()> {
     }
 }
 
-/// The figures of the JSON form, a row each, without the series.
+/// The figures of the JSON output with one in each row, and without the series for charts.
 fn csv(stats: &Stats) -> String {
+    /// Appends a row for each scalar in `value`. An array's items are keyed by their `name`.
     fn flatten(key: &str, value: &Value, rows: &mut Vec<[String; 2]>) {
-        let within = |name: &str| format!("{key}.{name}").trim_start_matches('.').to_owned();
+        let child_key = |name: &str| format!("{key}.{name}").trim_start_matches('.').to_owned();
         match value {
             Value::Object(members) => {
-                for (name, member) in members.iter().filter(|member| member.0 != "name") {
-                    flatten(&within(name), member, rows);
+                for (name, member) in members.iter().filter(|(name, _)| *name != "name") {
+                    flatten(&child_key(name), member, rows);
                 }
             }
             Value::Array(items) => {
                 for item in items {
                     match item["name"].as_str() {
-                        Some(name) => flatten(&within(name), item, rows),
+                        Some(name) => flatten(&child_key(name), item, rows),
                         None if key == "formats" => flatten(key, item, rows),
                         None => {}
                     }
@@ -57,10 +58,6 @@ fn csv(stats: &Stats) -> String {
     let mut rows = Vec::new();
     flatten("", &json!(stats), &mut rows);
     crate::base::text::csv(["figure", "value"], rows)
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.2}%", share * 100.0)
 }
 
 fn tables(reading: &Reading, profile: &Profile) -> String {
@@ -82,12 +79,12 @@ fn tables(reading: &Reading, profile: &Profile) -> String {
         [row],
     );
     if !profile.types.is_empty() {
-        let rows = profile.types.iter().map(|kind| {
+        let rows = profile.types.iter().map(|counts| {
             vec![
-                kind.name.to_string(),
-                percent(kind.objects as f64 / profile.objects as f64),
-                percent(kind.requests as f64 / profile.requests as f64),
-                percent(kind.bytes as f64 / profile.bytes as f64),
+                counts.name.to_string(),
+                percent(counts.objects as f64 / profile.objects as f64),
+                percent(counts.requests as f64 / profile.requests as f64),
+                percent(counts.bytes as f64 / profile.bytes as f64),
             ]
         });
         text += "\n";
@@ -104,13 +101,14 @@ fn tables(reading: &Reading, profile: &Profile) -> String {
     text
 }
 
+/// The rows of the first table. A figure that the trace does not have is left out.
 fn figures(reading: &Reading, profile: &Profile) -> Vec<Vec<String>> {
     let bytes = |count| format!("{} ({})", grouped(count), Bytes(count).rounded());
     let span = |seconds: f64| {
         let units = [("days", 86_400.0), ("h", 3_600.0), ("min", 60.0)];
         let (unit, length) = units
             .into_iter()
-            .find(|unit| seconds >= 2.0 * unit.1)
+            .find(|(_, length)| seconds >= 2.0 * length)
             .unwrap_or(("s", 1.0));
         format!("{:.1} {unit}", seconds / length)
     };

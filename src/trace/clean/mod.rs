@@ -1,30 +1,24 @@
-//! From records to a [`Trace`](super::Trace).
+//! Cleaning: turning the records of all files into one [`Trace`](super::Trace).
 //!
-//! A dropped record is counted under the first rule that it fails, in the order of [`Reason`].
-//! Rules that one record decides run as it is read (`rules`); those that need the whole log in
-//! order of time run at the end (`rows`).
+//! The formats hand their records to a [`Cleaner`], which works in two passes:
+//!
+//! 1. As each record is read, `filter.rs` applies the rules that need only that record.
+//!    `appender.rs` gives ids to the names in the records that pass, and stores those records in
+//!    the columns of `kept.rs`.
+//! 2. After the last file, `second_pass.rs` sorts the records by time, and applies the rules that
+//!    need the whole log.
+//!
+//! A dropped record is counted under the first rule that it fails, in the order of [`DropReason`].
+//! `reading_builder.rs` keeps those counts and the notices for the user. A new rule needs a variant
+//! in `reason.rs`, and its test in `filter.rs` or `second_pass.rs`.
 
-mod account;
-mod gather;
-mod rows;
-mod rules;
+mod appender;
+mod cleaner;
+mod filter;
+mod kept;
+mod reading_builder;
+mod reason;
+mod second_pass;
 
-pub(super) use gather::Gatherer;
-
-use crate::base::names::choice;
-
-choice! {
-    /// Why a record is dropped.
-    pub(crate) enum Reason: "reason" {
-        Malformed = "malformed",
-        NoRequest = "no_request",
-        Method = "method",
-        Status = "status",
-        Size = "size",
-        Query = "query",
-        Type = "type",
-        Sample = "sample",
-        TimeRange = "time_range",
-        UnknownSize = "unknown_size",
-    }
-}
+pub(super) use cleaner::Cleaner;
+pub(super) use reason::DropReason;

@@ -5,55 +5,57 @@
 //! machine seconds microseconds "URL" bytes retrieval_seconds
 //! ```
 //!
-//! Size 0 marks a hit in the browser's own cache. A URL may hold any byte, a line break too.
+//! Size 0 marks a hit in the browser's own cache. A URL may hold any byte, even a line break.
 
-use super::lines::{Fit, Parser, Sample};
+use super::parser::{Candidate, LineParser, Preview};
 use super::words::{self, Words};
-use crate::trace::BuClient;
 use crate::trace::dates::SECOND;
-use crate::trace::numbers::{scaled, whole};
-use crate::trace::record::{Fault, Record};
+use crate::trace::numbers::{parse_integer, parse_scaled};
+use crate::trace::record::{LineError, Record};
+use crate::trace::settings::BuClient;
 use crate::{Error, Result, Time};
 
-pub(super) fn open(sample: &Sample) -> Result<Fit> {
-    let fit = sample.fit(Bu { user: None });
-    let share = fit.as_ref().map_or(0.0, |fit| fit.0);
-    let chosen = share > 0.0 || sample.settings.format.is_some();
-    if !chosen || sample.settings.bu_client == BuClient::Machine {
-        return Ok(fit);
+pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
+    let score = preview.share_parsed_by(BuParser { user: None });
+    let may_be_chosen = score > 0.0 || preview.settings.format.is_some();
+    let mut parser = BuParser { user: None };
+    if may_be_chosen && preview.settings.bu_client == BuClient::User {
+        let user = user_in_file_name(&preview.file.name).ok_or_else(|| {
+            Error::input(
+                "the user is in a BU file's name, and this is not named con<user>.<machine>.<start>",
+            )
+            .remedy("read the original files, or leave out --bu-client")
+        })?;
+        parser.user = Some(user.into());
     }
-    let user = user(&sample.origin.name).ok_or_else(|| {
-        Error::input(
-            "the user is in a BU file's name, and this is not named con<user>.<machine>.<start>",
-        )
-        .remedy("read the original files, or leave out --bu-client")
-    })?;
-    let user = Some(user.into());
-    Ok(Some((share, Box::new(Bu { user }))))
+    Ok(Some(Candidate::new(score, parser)))
 }
 
-fn user(path: &str) -> Option<&str> {
+fn user_in_file_name(path: &str) -> Option<&str> {
     let name = path.rsplit(['/', '\\']).next()?;
     let (user, _) = name.strip_prefix("con")?.split_once('.')?;
-    whole(user.as_bytes()).map(|_| user)
+    parse_integer(user.as_bytes()).map(|_| user)
 }
 
-struct Bu {
+struct BuParser {
+    /// The client of every record. If this is `None`, each record's machine is its client.
     user: Option<Vec<u8>>,
 }
 
-impl Parser for Bu {
-    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, Fault> {
-        words::refuse_comment(line)?;
-        let (machine, time, rest) = start(line).ok_or(Fault::Malformed(
+impl LineParser for BuParser {
+    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, LineError> {
+        words::skip_comment(line)?;
+        let (machine, time, rest) = split_start(line).ok_or(LineError::Malformed(
             "it does not start with a machine, a time and a quoted URL",
         ))?;
-        let close = memchr::memrchr(b'"', rest).ok_or(Fault::Unfinished)?;
+        let close = memchr::memrchr(b'"', rest).ok_or(LineError::OpenQuote)?;
         let mut words = Words(&rest[close + 1..]);
-        let size = words.next().and_then(whole);
-        let retrieval = words.next().and_then(|seconds| scaled(seconds, SECOND));
+        let size = words.next().and_then(parse_integer);
+        let retrieval = words
+            .next()
+            .and_then(|seconds| parse_scaled(seconds, SECOND));
         let (Some(size), Some(retrieval), None) = (size, retrieval, words.next()) else {
-            return Err(Fault::Malformed(
+            return Err(LineError::Malformed(
                 "the URL is not followed by a size and a retrieval time",
             ));
         };
@@ -62,18 +64,19 @@ impl Parser for Bu {
             client: self.user.as_deref().unwrap_or(machine),
             object: &rest[..close],
             size,
-            retrieval: (retrieval as f64 / SECOND as f64) as f32,
-            ..Record::BLANK
+            retrieval_time: (retrieval as f64 / SECOND as f64) as f32,
+            ..Record::EMPTY
         })
     }
 }
 
+/// Splits a line into the machine, the time, and the text after the URL's opening quote.
 #[inline]
-fn start(line: &[u8]) -> Option<(&[u8], Time, &[u8])> {
+fn split_start(line: &[u8]) -> Option<(&[u8], Time, &[u8])> {
     let mut words = Words(line);
     let machine = words.next()?;
-    let seconds = whole(words.next()?)?.checked_mul(SECOND)?;
-    let microseconds = whole(words.next()?).filter(|count| *count < 1_000_000)?;
+    let seconds = parse_integer(words.next()?)?.checked_mul(SECOND)?;
+    let microseconds = parse_integer(words.next()?).filter(|count| *count < 1_000_000)?;
     let time = Time(seconds.checked_add(microseconds * 1_000)?);
     Some((
         machine,

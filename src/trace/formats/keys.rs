@@ -1,60 +1,64 @@
-//! One key a line. Keys are opaque text: `007` and `7` are two objects.
+//! A list with one key on each line. Keys are opaque text, so `007` and `7` are two objects.
 
-use super::lines::{Fit, Parser, Remarks, Sample};
-use super::table::values;
+use super::parser::{Candidate, LineParser, ParserNotes, Preview};
+use super::table::check_name;
 use crate::Result;
-use crate::trace::record::{Fault, Naming, Record, Shape};
+use crate::trace::record::{FieldSet, LineError, NameKind, Record};
 
-const SHAPE: Shape = Shape {
-    naming: Naming::Keys,
-    timed: false,
-    clients: false,
-    sized: false,
+const FIELDS: FieldSet = FieldSet {
+    name_kind: NameKind::Key,
+    has_times: false,
+    has_clients: false,
+    has_sizes: false,
 };
 
-pub(super) fn open(sample: &Sample) -> Result<Fit> {
-    let given = sample.settings.format.is_some();
-    // Any text is a list of lines, so only plain words are taken for keys unasked.
-    let is_key =
-        |line: &&[u8]| !has_blank(line) && !line.iter().any(|byte| b",;|{<".contains(byte));
-    let lines = sample.records();
-    let plain = lines.clone().filter(is_key).count() * 10 > lines.count() * 9;
-    let remarks = Remarks {
-        notices: vec![
-            "this is a list of keys: each object counts as 1 byte, so a capacity of 100B holds \
-             100 objects, and requests are put a second apart"
-                .into(),
-        ],
-        ..Remarks::default()
+pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
+    let is_format_given = preview.settings.format.is_some();
+    // Any text is a list of lines, so detection requires nine lines in ten to be plain words.
+    let is_plain_word =
+        |line: &&[u8]| !has_whitespace(line) && !line.iter().any(|byte| b",;|{<".contains(byte));
+    let lines = preview.uncommented_lines();
+    let fits = lines.clone().filter(is_plain_word).count() * 10 > lines.count() * 9;
+    if !fits && !is_format_given {
+        return Ok(None);
+    }
+    let notice = "this is a list of keys: each object counts as 1 byte, so a capacity of 100B \
+                  holds 100 objects, and requests are put a second apart";
+    let parser = KeysParser {
+        allows_whitespace: is_format_given,
+        notes: ParserNotes {
+            notices: vec![notice.into()],
+            ..ParserNotes::default()
+        },
     };
-    Ok((plain || given).then(|| (1.0, Box::new(Keys { given, remarks }) as _)))
+    Ok(Some(Candidate::new(1.0, parser)))
 }
 
-fn has_blank(line: &[u8]) -> bool {
+fn has_whitespace(line: &[u8]) -> bool {
     line.trim_ascii().iter().any(u8::is_ascii_whitespace)
 }
 
-struct Keys {
-    given: bool,
-    remarks: Remarks,
+struct KeysParser {
+    allows_whitespace: bool,
+    notes: ParserNotes,
 }
 
-impl Parser for Keys {
-    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, Fault> {
+impl LineParser for KeysParser {
+    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, LineError> {
         match line {
-            b"#" | [b'#', b' ' | b'#', ..] => Err(Fault::NoRecord),
-            _ if !self.given && has_blank(line) => {
-                Err(Fault::Malformed("it is more than one word"))
+            b"#" | [b'#', b' ' | b'#', ..] => Err(LineError::NotARecord),
+            _ if !self.allows_whitespace && has_whitespace(line) => {
+                Err(LineError::Malformed("it is more than one word"))
             }
             _ => Ok(Record {
-                shape: SHAPE,
-                object: values::key(line.trim_ascii())?,
-                ..Record::BLANK
+                fields: FIELDS,
+                object: check_name(line.trim_ascii())?,
+                ..Record::EMPTY
             }),
         }
     }
 
-    fn remarks(&self) -> Option<&Remarks> {
-        Some(&self.remarks)
+    fn notes(&self) -> Option<&ParserNotes> {
+        Some(&self.notes)
     }
 }

@@ -1,29 +1,29 @@
 //! libCacheSim's `oracleGeneral`: records of 24 bytes, little-endian, with no header.
 //!
-//! The last field, the position of the object's next request, is the future. It is written for
-//! other tools and never read: cleaning would make it wrong, and it is worked out anew.
+//! The last field is the position of the object's next request. It is written for other tools, but
+//! its value is never used here: cleaning would make it wrong, so the trace computes its own.
 
 use std::io::{self, BufRead, Write};
 
-use crate::trace::clean::Gatherer;
+use crate::trace::clean::Cleaner;
 use crate::trace::dates::SECOND;
-use crate::trace::input::{Origin, Stream};
+use crate::trace::files::{InputFile, Stream};
 use crate::{Result, Time};
 
-const LENGTH: usize = 24;
+const RECORD_LENGTH: usize = 24;
 
-pub(in crate::trace) struct Entry {
+pub(in crate::trace) struct OracleRecord {
     pub seconds: u32,
     pub id: u64,
     pub size: u32,
-    /// From 1; -1 for none.
+    /// The position of the object's next request, counted from 1, or -1 if there is none.
     pub next: i64,
 }
 
-impl Entry {
+impl OracleRecord {
     #[inline]
-    fn of(bytes: &[u8; LENGTH]) -> Self {
-        fn field<const N: usize>(bytes: &[u8; LENGTH], start: usize) -> [u8; N] {
+    fn decode(bytes: &[u8; RECORD_LENGTH]) -> Self {
+        fn field<const N: usize>(bytes: &[u8; RECORD_LENGTH], start: usize) -> [u8; N] {
             std::array::from_fn(|index| bytes[start + index])
         }
         Self {
@@ -41,44 +41,47 @@ impl Entry {
         out.write_all(&self.next.to_le_bytes())
     }
 
-    /// Text and other binary layouts have no such small number in every third word.
+    /// Whether `next` is a possible position. In text and in other binary layouts, those eight bytes
+    /// are seldom such a small number.
     #[inline]
     fn is_plausible(&self) -> bool {
         (-2..1 << 40).contains(&self.next) || self.next == i64::MAX
     }
 }
 
-pub(super) fn fits(head: &[u8]) -> bool {
-    let mut entries = head.as_chunks().0.iter().take(1_000).map(Entry::of);
-    entries.clone().take(100).any(|entry| entry.size > 0)
-        && entries.all(|entry| entry.is_plausible())
+pub(super) fn recognizes(head: &[u8]) -> bool {
+    let mut records = head
+        .as_chunks()
+        .0
+        .iter()
+        .take(1_000)
+        .map(OracleRecord::decode);
+    records.clone().take(100).any(|record| record.size > 0)
+        && records.all(|record| record.is_plausible())
 }
 
-pub(super) fn read(origin: &Origin, stream: &mut Stream, gatherer: &mut Gatherer) -> Result<()> {
-    gatherer.file(origin, crc32fast::hash(stream.buffered()), |gatherer| {
-        gatherer.expect_numbered(stream.length.unwrap_or(0) / LENGTH as u64)?;
-        let mut position = 0;
-        loop {
-            let (records, rest) = stream.buffered().as_chunks();
-            let entries = records.iter().map(Entry::of);
-            if let Some(index) = entries.clone().position(|entry| !entry.is_plausible()) {
-                let position = position + index + 1;
-                return Err(origin.damaged(format!("record {position} is not oracleGeneral")));
-            }
-            position += records.len();
-            gatherer.numbered(entries.map(|entry| {
-                (
-                    Time(u64::from(entry.seconds) * SECOND),
-                    entry.id,
-                    entry.size,
-                )
-            }))?;
-            match (stream.ended(), rest.len()) {
-                (true, 0) => return Ok(()),
-                (true, _) => return Err(origin.damaged("it ends inside a 24-byte record")),
-                (false, _) => stream.consume(records.len() * LENGTH),
-            }
-            stream.extend().map_err(|error| origin.damaged(error))?;
+pub(super) fn read(file: &InputFile, stream: &mut Stream, cleaner: &mut Cleaner) -> Result<()> {
+    let head_checksum = crc32fast::hash(stream.buffered());
+    cleaner.begin_file(file)?;
+    cleaner.expect_numbered(stream.length.unwrap_or(0) / RECORD_LENGTH as u64)?;
+    let mut records_read = 0;
+    loop {
+        let (chunks, rest) = stream.buffered().as_chunks();
+        let records = chunks.iter().map(OracleRecord::decode);
+        if let Some(index) = records.clone().position(|record| !record.is_plausible()) {
+            let number = records_read + index + 1;
+            return Err(file.damaged(format!("record {number} is not oracleGeneral")));
         }
-    })
+        records_read += chunks.len();
+        cleaner.add_numbered(records.map(|record| {
+            let time = Time(u64::from(record.seconds) * SECOND);
+            (time, record.id, record.size)
+        }))?;
+        match (stream.has_ended(), rest.len()) {
+            (true, 0) => return cleaner.end_file(head_checksum),
+            (true, _) => return Err(file.damaged("it ends inside a 24-byte record")),
+            (false, _) => stream.consume(chunks.len() * RECORD_LENGTH),
+        }
+        stream.read_more().map_err(|error| file.damaged(error))?;
+    }
 }

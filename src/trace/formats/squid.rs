@@ -6,55 +6,57 @@
 //!
 //! The time is that of the request's end, and the bytes include headers. Both are taken as logged.
 
-use super::lines::{Fit, Parser, Sample};
+use super::parser::{Candidate, LineParser, Preview};
 use super::words::{self, Words};
 use crate::trace::dates::{self, SECOND};
-use crate::trace::numbers::{scaled, whole};
-use crate::trace::record::{Fault, Record};
+use crate::trace::numbers::{parse_integer, parse_scaled};
+use crate::trace::record::{LineError, Record};
 use crate::{Result, Time};
 
-/// Every hierarchy code holds one of these. The `AC/DC` in a URL does not.
-const ROUTES: [&[u8; 4]; 11] = [
+/// Every hierarchy code contains one of these, which tells it from a part of a URL such as `AC/DC`.
+const HIERARCHY_CODE_PARTS: [&[u8; 4]; 11] = [
     b"HIER", b"DIRE", b"NONE", b"PARE", b"SIBL", b"_HIT", b"MISS", b"_DST", b"PINN", b"CARP",
     b"POOL",
 ];
 
-pub(super) fn open(sample: &Sample) -> Result<Fit> {
-    Ok(sample.fit(Squid))
+pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
+    let score = preview.share_parsed_by(SquidParser);
+    Ok(Some(Candidate::new(score, SquidParser)))
 }
 
-struct Squid;
+struct SquidParser;
 
-impl Parser for Squid {
-    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, Fault> {
-        words::refuse_comment(line)?;
+impl LineParser for SquidParser {
+    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, LineError> {
+        words::skip_comment(line)?;
         let mut words = Words(line);
-        // The result anchors the line, since a relay's prefix or a date may come before the rest.
+        // A relay's prefix or a date with spaces may come first, so the fields are located from the
+        // result code. These arrays hold the three words before it and the offsets of their ends.
         let mut last = [&line[..0]; 3];
         let mut ends = [0; 3];
         let (result, status) = loop {
-            let word = words
-                .next()
-                .ok_or(Fault::Malformed("there is no result such as TCP_MISS/200"))?;
+            let word = words.next().ok_or(LineError::Malformed(
+                "there is no result such as TCP_MISS/200",
+            ))?;
             if let Some(found) = result_and_status(word).filter(|_| !last[0].is_empty()) {
                 break found;
             }
             last = [last[1], last[2], word];
             ends = [ends[1], ends[2], line.len() - words.0.len()];
         };
-        let [stamp, elapsed, client] = last;
-        let time =
-            time(stamp, &line[..ends[0]]).ok_or(Fault::Malformed("the time is not valid"))?;
-        let size = words.next().and_then(words::size);
-        let size = size.ok_or(Fault::Malformed("the size is not a number"))?;
+        let [timestamp, elapsed, client] = last;
+        let time = parse_time(timestamp, &line[..ends[0]])
+            .ok_or(LineError::Malformed("the time is not valid"))?;
+        let size = words.next().and_then(words::parse_size);
+        let size = size.ok_or(LineError::Malformed("the size is not a number"))?;
         let method = words.next();
-        let (object, route) = url_and_route(&mut words).ok_or(Fault::Malformed(
+        let (object, hierarchy) = url_and_hierarchy(&mut words).ok_or(LineError::Malformed(
             "the URL is not followed by a user and a hierarchy code",
         ))?;
         // On a hit or a revalidation, the elapsed time is not that of a fetch.
-        let fetched =
-            !route.ends_with(b"NONE") && (holds(result, b"MISS") || holds(result, b"_MODIFIED"));
-        let elapsed = whole(elapsed).filter(|_| fetched);
+        let was_fetched = !hierarchy.ends_with(b"NONE")
+            && (contains(result, b"MISS") || contains(result, b"_MODIFIED"));
+        let elapsed = parse_integer(elapsed).filter(|_| was_fetched);
         Ok(Record {
             time,
             client,
@@ -63,20 +65,21 @@ impl Parser for Squid {
             method,
             status: Some(status),
             content_type: words.next().unwrap_or_default(),
-            retrieval: elapsed.map_or(f32::NAN, |milliseconds| (milliseconds as f64 / 1e3) as f32),
-            ..Record::BLANK
+            retrieval_time: elapsed
+                .map_or(f32::NAN, |milliseconds| (milliseconds as f64 / 1e3) as f32),
+            ..Record::EMPTY
         })
     }
 }
 
 #[inline]
-fn holds<const N: usize>(word: &[u8], part: &[u8; N]) -> bool {
+fn contains<const N: usize>(word: &[u8], part: &[u8; N]) -> bool {
     word.array_windows().any(|window| window == part)
 }
 
-/// The code before the slash of `CODE/rest`, and the rest.
+/// Splits a word of the form `CODE/rest` at its slash.
 #[inline]
-fn coded(word: &[u8]) -> Option<(&[u8], &[u8])> {
+fn split_code(word: &[u8]) -> Option<(&[u8], &[u8])> {
     let in_code = |byte: &&u8| matches!(byte, b'A'..=b'Z' | b'_' | b'-' | b':');
     let (code, rest) = word.split_at(word.iter().take_while(in_code).count());
     Some((code, rest.strip_prefix(b"/")?)).filter(|_| !code.is_empty())
@@ -84,36 +87,42 @@ fn coded(word: &[u8]) -> Option<(&[u8], &[u8])> {
 
 #[inline]
 fn result_and_status(word: &[u8]) -> Option<(&[u8], u16)> {
-    let (result, status) = coded(word)?;
-    Some((result, words::status(status)?))
+    let (result, status) = split_code(word)?;
+    Some((result, words::parse_status(status)?))
 }
 
-/// `stamp` is the last word of `start`, which may be a whole date or have a prefix.
+/// Parses the time from `start`, the text before the elapsed time, whose last word is `timestamp`.
+/// The text may be seconds since 1970 or a date, and may have a relay's prefix.
 #[inline]
-fn time(stamp: &[u8], start: &[u8]) -> Option<Time> {
-    let seconds = scaled(stamp, SECOND).map(Time);
-    // After a prefix, only a whole epoch time will do: the year of a date is a number too.
-    let is_stamp =
-        |time: &Time| stamp == start.trim_ascii_start() || time.0 >= 100_000_000 * SECOND;
+fn parse_time(timestamp: &[u8], start: &[u8]) -> Option<Time> {
+    let seconds = parse_scaled(timestamp, SECOND).map(Time);
+    // After other words, only a large number counts as seconds, since a date may end in its year.
+    let is_timestamp =
+        |time: &Time| timestamp == start.trim_ascii_start() || time.0 >= 100_000_000 * SECOND;
     seconds
-        .filter(is_stamp)
-        .or_else(|| dates::any(start.trim_ascii()))
-        .or_else(|| dates::any(words::after_relay_prefix(start)?))
+        .filter(is_timestamp)
+        .or_else(|| dates::parse(start.trim_ascii()))
+        .or_else(|| dates::parse(words::after_relay_prefix(start)?))
 }
 
-/// The URL may hold spaces, so it runs up to the user, which is the word before the hierarchy code.
+/// Takes the URL, the user and the hierarchy code from `words`. A URL may contain spaces, so it runs
+/// up to the user, which is the word before the hierarchy code.
 #[inline]
-fn url_and_route<'a>(words: &mut Words<'a>) -> Option<(&'a [u8], &'a [u8])> {
+fn url_and_hierarchy<'a>(words: &mut Words<'a>) -> Option<(&'a [u8], &'a [u8])> {
     let text = words.0.trim_ascii_start();
     let mut length = words.next()?.len();
     words.next()?;
     loop {
         let after_user = text.len() - words.0.len();
-        let is_route = |code: &&[u8]| *code == b"-" || ROUTES.iter().any(|part| holds(code, part));
-        if let Some((route, peer)) = coded(words.next()?).filter(|parts| is_route(&parts.0)) {
-            // A status here is that of the next line, which follows a cut one.
-            (peer.len() != 3 || whole(peer).is_none()).then_some(())?;
-            return Some((&text[..length], route));
+        let is_hierarchy = |code: &&[u8]| {
+            *code == b"-" || HIERARCHY_CODE_PARTS.iter().any(|part| contains(code, part))
+        };
+        if let Some((hierarchy, peer)) =
+            split_code(words.next()?).filter(|parts| is_hierarchy(&parts.0))
+        {
+            // A status in place of the peer means that a truncated line has run into the next.
+            let is_status = peer.len() == 3 && parse_integer(peer).is_some();
+            return (!is_status).then_some((&text[..length], hierarchy));
         }
         length = after_user;
     }

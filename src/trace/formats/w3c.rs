@@ -1,82 +1,91 @@
 //! W3C extended logs, as IIS and CloudFront write them. A `#Fields:` line names the columns of
-//! the rows after it, and may change within a file.
+//! the rows after it. A file may have several such lines.
 
-use super::lines::{Fit, Parser, Remarks, Sample};
-use super::table::{Head, Layout, Row};
+use super::parser::{Candidate, LineParser, ParserNotes, Preview};
+use super::table::{RowDecoder, TablePreview};
 use super::words::Words;
 use crate::Result;
-use crate::trace::Settings;
-use crate::trace::record::{Fault, Record};
+use crate::trace::delimited::{Cells, Quoting};
+use crate::trace::record::{LineError, Record};
+use crate::trace::settings::Settings;
 
-pub(super) fn open(sample: &Sample) -> Result<Fit> {
-    let w3c = || W3c {
-        settings: sample.settings.clone(),
+pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
+    if !preview
+        .lines
+        .iter()
+        .any(|line| column_names(line).is_some())
+    {
+        return Ok(None);
+    }
+    let parser = W3cParser {
+        settings: preview.settings.clone(),
         names: Vec::new(),
-        layout: None,
-        row: Row::default(),
-        remarks: Remarks::default(),
+        decoder: None,
+        cells: Cells::default(),
+        notes: ParserNotes::default(),
     };
-    let fits = sample.lines.iter().any(|line| fields(line).is_some());
-    Ok(fits.then(|| (1.0, Box::new(w3c()) as _)))
+    Ok(Some(Candidate::new(1.0, parser)))
 }
 
-fn fields(line: &[u8]) -> Option<Vec<String>> {
+/// The names in a `#Fields:` line, or `None` for any other line.
+fn column_names(line: &[u8]) -> Option<Vec<String>> {
     let (directive, names) = line.split_at_checked("#Fields:".len())?;
     let name = |word| String::from_utf8_lossy(word).into_owned();
     (directive.eq_ignore_ascii_case(b"#Fields:")).then(|| Words(names).map(name).collect())
 }
 
-struct W3c {
+struct W3cParser {
     settings: Settings,
+    /// The column names in the latest `#Fields:` line.
     names: Vec<String>,
-    /// Made at the first row under these names.
-    layout: Option<Layout>,
-    row: Row,
-    remarks: Remarks,
+    /// The decoder for those columns. It needs values to look at, so the first row creates it.
+    decoder: Option<RowDecoder>,
+    cells: Cells,
+    notes: ParserNotes,
 }
 
-impl Parser for W3c {
-    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, Fault> {
+impl LineParser for W3cParser {
+    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, LineError> {
         if line.starts_with(b"#") {
-            if let Some(names) = fields(line).filter(|names| *names != self.names) {
-                (self.names, self.layout) = (names, None);
+            if let Some(names) = column_names(line).filter(|names| *names != self.names) {
+                (self.names, self.decoder) = (names, None);
             }
-            return Err(Fault::NoRecord);
+            return Err(LineError::NotARecord);
         }
         if self.names.is_empty() {
-            return Err(Fault::Malformed("it comes before any #Fields line"));
+            return Err(LineError::Malformed("it comes before any #Fields line"));
         }
-        // IIS and CloudFront quote nothing and let a quote stand; other servers quote strings.
         let delimiter = if memchr::memchr(b'\t', line.trim_ascii()).is_some() {
             b'\t'
         } else {
             b' '
         };
+        // Some servers quote strings. IIS and CloudFront do not, and log quotes as they come.
         let fits = |quoting| {
-            self.row.split(line, delimiter, quoting)
-                && self.row.filled() <= self.names.len()
-                && self.row.len() >= self.names.len()
+            self.cells.split(line, delimiter, quoting)
+                && self.cells.filled_len() <= self.names.len()
+                && self.cells.len() >= self.names.len()
         };
-        if ![true, false].into_iter().any(fits) {
-            return Err(Fault::Malformed(
+        if ![Quoting::Lenient, Quoting::Off].into_iter().any(fits) {
+            return Err(LineError::Malformed(
                 "it does not have the fields that #Fields names",
             ));
         }
-        let layout = match &mut self.layout {
-            Some(layout) => layout,
+        let decoder = match &mut self.decoder {
+            Some(decoder) => decoder,
             none => {
-                let head = Head {
+                let table = TablePreview {
                     names: self.names.clone(),
-                    rows: vec![self.row.to_vec()],
-                    ..Head::default()
+                    rows: vec![self.cells.to_vec()],
+                    ..TablePreview::default()
                 };
-                none.insert(Layout::new(&head, &self.settings, &mut self.remarks)?)
+                none.insert(RowDecoder::new(&table, &self.settings, &mut self.notes)?)
             }
         };
-        layout.record(&self.row)
+        decoder.decode(&self.cells)
     }
 
-    fn remarks(&self) -> Option<&Remarks> {
-        Some(&self.remarks)
+    fn notes(&self) -> Option<&ParserNotes> {
+        Some(&self.notes)
     }
 }

@@ -1,64 +1,70 @@
-//! webcachesim's `time id size`. Further columns, as in LRB's traces, are passed over.
+//! webcachesim's `time id size`. Further columns, as in LRB's traces, are ignored.
 
-use super::lines::{Fit, Parser, Remarks, Sample};
-use super::table::clock::Clock;
+use super::parser::{Candidate, LineParser, ParserNotes, Preview};
+use super::table::TimeParser;
 use super::words::{self, Words};
 use crate::Result;
-use crate::trace::numbers::{scaled, whole};
-use crate::trace::record::{Fault, Naming, Record, Shape};
+use crate::trace::numbers::{parse_integer, parse_scaled};
+use crate::trace::record::{FieldSet, LineError, NameKind, Record};
 
-const SHAPE: Shape = Shape {
-    naming: Naming::Keys,
-    clients: false,
-    ..Shape::LOG
+const FIELDS: FieldSet = FieldSet {
+    name_kind: NameKind::Key,
+    has_clients: false,
+    ..FieldSet::ACCESS_LOG
 };
 
-pub(super) fn open(sample: &Sample) -> Result<Fit> {
-    let stamps: Vec<&[u8]> = sample.records().filter_map(stamp).collect();
-    let rises = |pair: &&[&[u8]; 2]| scaled(pair[0], 1) <= scaled(pair[1], 1);
-    let rising = stamps.array_windows().filter(rises).count() + 1;
-    // Other simulators have three numbers a line too, but not with a time first.
-    let fits =
-        stamps.len() * 2 >= sample.records().count().max(1) && rising * 3 >= stamps.len() * 2;
-    if !fits && sample.settings.format.is_none() {
+pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
+    let lines = preview.uncommented_lines();
+    let timestamps: Vec<&[u8]> = lines.clone().filter_map(timestamp_of).collect();
+    let is_ordered =
+        |[before, after]: &&[&[u8]; 2]| parse_scaled(before, 1) <= parse_scaled(after, 1);
+    let in_order = timestamps.array_windows().filter(is_ordered).count() + 1;
+    // Other simulators' traces also have three numbers a line, but their first is not a time.
+    let fits = timestamps.len() * 2 >= lines.count().max(1) && in_order * 3 >= timestamps.len() * 2;
+    if !fits && preview.settings.format.is_none() {
         return Ok(None);
     }
-    let mut remarks = Remarks::default();
-    let clock = Clock::new("", &stamps, sample.settings, &mut remarks.notices)?;
-    Ok(Some((1.0, Box::new(Webcachesim { clock, remarks }))))
+    let mut notes = ParserNotes::default();
+    let time_parser = TimeParser::detect("", &timestamps, preview.settings, &mut notes.notices)?;
+    Ok(Some(Candidate::new(
+        1.0,
+        WebcachesimParser { time_parser, notes },
+    )))
 }
 
-/// The first word of a line that has the right kinds of words.
-fn stamp(line: &[u8]) -> Option<&[u8]> {
+/// The first word of the line, if all words but the id are numbers and the size is an integer.
+fn timestamp_of(line: &[u8]) -> Option<&[u8]> {
+    let is_number = |word: &[u8]| parse_scaled(word, 1).is_some();
     let mut words = Words(line);
-    let stamp = words.next().filter(|word| scaled(word, 1).is_some())?;
-    whole(words.nth(1)?)?;
-    words.all(|word| scaled(word, 1).is_some()).then_some(stamp)
+    let timestamp = words.next().filter(|word| is_number(word))?;
+    parse_integer(words.nth(1)?)?;
+    words.all(is_number).then_some(timestamp)
 }
 
-struct Webcachesim {
-    clock: Clock,
-    remarks: Remarks,
+struct WebcachesimParser {
+    time_parser: TimeParser,
+    notes: ParserNotes,
 }
 
-impl Parser for Webcachesim {
-    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, Fault> {
-        words::refuse_comment(line)?;
+impl LineParser for WebcachesimParser {
+    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, LineError> {
+        words::skip_comment(line)?;
         let mut words = Words(line);
-        let (Some(stamp), Some(object), Some(size)) = (words.next(), words.next(), words.next())
+        let (Some(timestamp), Some(object), Some(size)) =
+            (words.next(), words.next(), words.next())
         else {
-            return Err(Fault::Malformed("it is not a time, an id and a size"));
+            return Err(LineError::Malformed("it is not a time, an id and a size"));
         };
         Ok(Record {
-            shape: SHAPE,
-            time: self.clock.time(stamp)?,
+            fields: FIELDS,
+            time: self.time_parser.parse(timestamp)?,
             object,
-            size: whole(size).ok_or(Fault::Malformed("the size is not a number"))?,
-            ..Record::BLANK
+            size: parse_integer(size).ok_or(LineError::Malformed("the size is not a number"))?,
+            ..Record::EMPTY
         })
     }
 
-    fn remarks(&self) -> Option<&Remarks> {
-        Some(&self.remarks)
+    fn notes(&self) -> Option<&ParserNotes> {
+        Some(&self.notes)
     }
 }

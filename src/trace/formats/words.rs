@@ -1,11 +1,9 @@
-//! Taking a log line apart at its blanks.
+//! Splitting a log line into words, and parsing the words that several formats have in common.
 
-use std::net::{IpAddr, SocketAddr};
+use crate::trace::numbers::parse_integer;
+use crate::trace::record::LineError;
 
-use crate::trace::numbers::whole;
-use crate::trace::record::Fault;
-
-/// The words of a text, with the text that is left.
+/// An iterator over the words between spaces and tabs. Its field is the text that is left.
 #[derive(Clone)]
 pub(super) struct Words<'a>(pub &'a [u8]);
 
@@ -21,11 +19,12 @@ impl<'a> Iterator for Words<'a> {
     }
 }
 
-/// Up to the first space or tab, eight bytes at a step: words are too short for `memchr` to pay.
+/// The number of bytes before the first space or tab. It compares eight bytes at a time, because
+/// words are too short for a call to `memchr` to pay off.
 #[inline]
 fn word_length(text: &[u8]) -> usize {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
-    // The lowest bit that is set marks the first zero byte.
+    // In the result, the lowest set bit is in the first byte of `bytes` that is zero.
     let zeros = |bytes: u64| bytes.wrapping_sub(ONES) & !bytes & (ONES << 7);
     let (chunks, rest) = text.as_chunks();
     for (index, chunk) in chunks.iter().enumerate() {
@@ -43,26 +42,26 @@ fn word_length(text: &[u8]) -> usize {
             .count()
 }
 
-/// A line that starts with `#` is no record.
+/// Returns [`LineError::NotARecord`] for a line that starts with `#`.
 #[inline]
-pub(super) fn refuse_comment(line: &[u8]) -> Result<(), Fault> {
+pub(super) fn skip_comment(line: &[u8]) -> Result<(), LineError> {
     match line {
-        [b'#', ..] => Err(Fault::NoRecord),
+        [b'#', ..] => Err(LineError::NotARecord),
         _ => Ok(()),
     }
 }
 
-/// What follows the prefix that syslog (`… nginx[7]: `), Docker Compose (`web-1 | `) or a
+/// The text after the prefix that syslog (`… nginx[7]: `), Docker Compose (`web-1 | `) or a
 /// container runtime (`… stdout F `) puts before a message.
 pub(super) fn after_relay_prefix(text: &[u8]) -> Option<&[u8]> {
-    const LONGEST: usize = 8;
+    const MAX_PREFIX_WORDS: usize = 8;
     let mut words = Words(text);
-    for place in 0..LONGEST {
+    for position in 0..MAX_PREFIX_WORDS {
         match words.next()? {
             // An IPv6 address may end in two colons.
             [.., b':', b':'] => {}
-            // Syslog's tag follows a date. As the first word, it may be a virtual host.
-            [.., b':'] if place == 0 => {}
+            // Syslog's tag follows a date, so a first word with a colon is more likely a host.
+            [.., b':'] if position == 0 => {}
             [.., b':'] | b"|" => return Some(words.0.trim_ascii_start()),
             b"stdout" | b"stderr" => return words.0.strip_prefix(b" F "),
             _ => {}
@@ -71,30 +70,30 @@ pub(super) fn after_relay_prefix(text: &[u8]) -> Option<&[u8]> {
     None
 }
 
-/// Three digits at most; `-` is 0.
+/// Parses an HTTP status of at most three digits. A missing status, `-`, gives 0.
 #[inline]
-pub(super) fn status(word: &[u8]) -> Option<u16> {
+pub(super) fn parse_status(word: &[u8]) -> Option<u16> {
     match word {
         b"-" => Some(0),
-        _ => whole(word)
+        _ => parse_integer(word)
             .filter(|_| word.len() <= 3)
             .map(|status| status as u16),
     }
 }
 
-/// Digits; `-` is 0.
+/// Parses a size in bytes. A missing size, `-` or `-1`, gives 0.
 #[inline]
-pub(super) fn size(word: &[u8]) -> Option<u64> {
+pub(super) fn parse_size(word: &[u8]) -> Option<u64> {
     match word {
         b"-" | b"-1" => Some(0),
-        _ => whole(word),
+        _ => parse_integer(word),
     }
 }
 
-/// The method and the URL of `GET /my file HTTP/1.1`. Either may be empty. A last word that is no
-/// version of HTTP is part of the URL.
+/// Splits `GET /my file HTTP/1.1` into the method and the URL, either of which may be empty. If the
+/// last word is not an HTTP version, it is part of the URL.
 #[inline]
-pub(super) fn request_line(text: &[u8]) -> (&[u8], &[u8]) {
+pub(super) fn split_request_line(text: &[u8]) -> (&[u8], &[u8]) {
     let mut words = Words(text);
     let method = words.next().unwrap_or_default();
     let rest = words.0.trim_ascii();
@@ -104,23 +103,6 @@ pub(super) fn request_line(text: &[u8]) -> (&[u8], &[u8]) {
             (method, rest[..last].trim_ascii_end())
         }
         _ => (method, rest),
-    }
-}
-
-pub(super) fn is_address(text: &[u8]) -> bool {
-    str::from_utf8(text).is_ok_and(|text| text.parse::<IpAddr>().is_ok())
-}
-
-/// A client without its port, which changes with every connection.
-#[inline]
-pub(in crate::trace) fn without_port(client: &[u8]) -> &[u8] {
-    let is_socket = |text: &str| text.parse::<SocketAddr>().is_ok();
-    match memchr::memrchr(b':', client) {
-        Some(colon) if str::from_utf8(client).is_ok_and(is_socket) => match &client[..colon] {
-            [b'[', address @ .., b']'] => address,
-            address => address,
-        },
-        _ => client,
     }
 }
 
@@ -134,7 +116,7 @@ mod tests {
         #![proptest_config(crate::trace::seeded(256))]
 
         #[test]
-        fn words_are_what_lies_between_blanks(
+        fn words_equal_a_plain_split_at_spaces_and_tabs(
             text in prop::collection::vec(prop::sample::select(&b" \t!\x08\0\xa0\x89\xffabcdefgh"[..]), 0..50),
         ) {
             let plain = text.split(|byte| b" \t".contains(byte)).filter(|word| !word.is_empty());

@@ -1,32 +1,32 @@
-//! What a new object is like: its type, size, server and URL.
+//! Creating objects: their media type, size, server, URL and retrieval time.
 
 use std::f64::consts::TAU;
 use std::io::Write;
 
 use rand::RngExt;
 
-use super::{GeneratorSettings, SizeModel};
+use super::settings::{GeneratorSettings, SizeModel};
 use crate::base::random::{Random, mix, stream};
-use crate::trace::MediaType;
-use crate::trace::names::Strings;
+use crate::trace::media::MediaType;
+use crate::trace::names::StringArena;
 use crate::{Bytes, ObjectId};
 
 const HOSTS: u32 = 250;
 const FOLDERS_PER_HOST: u32 = 12;
 const MEDIAN_BYTES_PER_SECOND: f64 = 2e6;
-const LARGEST: f64 = (1u64 << 40) as f64;
+const MAX_SIZE: f64 = (1u64 << 40) as f64;
 
-/// Why an object comes to be. As on the web, what is asked for again tends to be a small part of
-/// a page on a large site, and downloads tend to be asked for once.
+/// How often a new object can be requested. As on the web, an object that is requested repeatedly
+/// tends to be a small part of a page on a large site, and a download tends to be requested once.
 #[derive(Clone, Copy)]
 pub(super) enum Demand {
-    Lasting,
+    Repeated,
     Once,
 }
 
-/// A type, its percentage of the objects of each [`Demand`], its median size as a multiple of
-/// `median_size`, and its ending. The figures are our own choice, not fitted to a trace.
-const KINDS: [(MediaType, [u32; 2], f64, &str); 6] = [
+/// Each media type, its percentage of the objects of each [`Demand`], its median size as a multiple
+/// of `median_size`, and its extension. The figures are our own choice, and not fitted to a trace.
+const MEDIA_MIX: [(MediaType, [u32; 2], f64, &str); 6] = [
     (MediaType::Image, [58, 26], 0.75, "jpg"),
     (MediaType::Html, [17, 42], 1.0, "html"),
     (MediaType::Other, [15, 6], 0.5, "css"),
@@ -35,26 +35,28 @@ const KINDS: [(MediaType, [u32; 2], f64, &str); 6] = [
     (MediaType::Video, [1, 4], 48.0, "mp4"),
 ];
 
-/// The objects made so far, by id.
-pub(super) struct Objects<'a> {
+/// Creates objects, and holds the properties of those created so far, indexed by their ids.
+pub(super) struct ObjectFactory<'a> {
     settings: &'a GeneratorSettings,
     random: Random,
+    /// The random stream for the variation between fetches of one object.
     jitter: Random,
-    /// Each server's delay in seconds, and seconds per byte.
+    /// Each server's delay in seconds, and its seconds per byte.
     servers: Vec<(f64, f64)>,
+    /// Each object's index in `servers`.
     hosts: Vec<u8>,
     pub sizes: Vec<Bytes>,
-    pub types: Vec<MediaType>,
-    pub urls: Strings,
+    pub media_types: Vec<MediaType>,
+    pub urls: StringArena,
 }
 
-impl<'a> Objects<'a> {
+impl<'a> ObjectFactory<'a> {
     pub fn new(settings: &'a GeneratorSettings, seed: u64) -> Self {
         let mut random = stream(seed, "generated objects");
         let server = |_| {
             let delay = settings.origin_delay.as_secs_f64() * log_normal(&mut random, 0.7);
-            let pace = log_normal(&mut random, 0.7) / MEDIAN_BYTES_PER_SECOND;
-            (delay, pace)
+            let seconds_per_byte = log_normal(&mut random, 0.7) / MEDIAN_BYTES_PER_SECOND;
+            (delay, seconds_per_byte)
         };
         Self {
             settings,
@@ -63,15 +65,15 @@ impl<'a> Objects<'a> {
             jitter: stream(seed, "generated retrievals"),
             hosts: Vec::new(),
             sizes: Vec::new(),
-            types: Vec::new(),
-            urls: Strings::default(),
+            media_types: Vec::new(),
+            urls: StringArena::default(),
         }
     }
 
     pub fn create(&mut self, demand: Demand) -> ObjectId {
         let id = self.sizes.len() as u32;
         let mut percentile = self.random.random_range(0..100u32);
-        let (kind, _, scale, ending) = KINDS
+        let (media_type, _, scale, extension) = MEDIA_MIX
             .into_iter()
             .find(|(_, percents, ..)| {
                 let reached = percentile < percents[demand as usize];
@@ -81,46 +83,50 @@ impl<'a> Objects<'a> {
             .expect("the percentages sum to 100");
         let spread = log_normal(&mut self.random, self.settings.size_sigma);
         let factor = match self.settings.sizes {
-            SizeModel::Web => scale * spread * self.tail(kind),
+            SizeModel::Web => scale * spread * self.heavy_tail_factor(media_type),
             SizeModel::LogNormal => spread,
             SizeModel::Fixed => 1.0,
         };
-        let size = (self.settings.median_size.0 as f64 * factor).clamp(1.0, LARGEST);
-        let skew = self.random.random::<f64>();
+        let size = (self.settings.median_size.0 as f64 * factor).clamp(1.0, MAX_SIZE);
+        // Cubing concentrates the popular objects on a few servers.
+        let uniform = self.random.random::<f64>();
         let host = f64::from(HOSTS)
             * match demand {
-                Demand::Lasting => skew * skew * skew,
-                Demand::Once => skew,
+                Demand::Repeated => uniform * uniform * uniform,
+                Demand::Once => uniform,
             };
         let (host, folder) = (host as u8, mix(id.into()) % u64::from(FOLDERS_PER_HOST));
         let urls = &mut self.urls;
-        write!(urls.bytes, "http://s{host}.example/{folder}/{id}.{ending}")
-            .expect("a vector takes any write");
+        write!(
+            urls.bytes,
+            "http://s{host}.example/{folder}/{id}.{extension}"
+        )
+        .expect("writing to a vector cannot fail");
         urls.ends.push(urls.bytes.len());
         self.hosts.push(host);
         self.sizes.push(Bytes(size as u64));
-        self.types.push(kind);
+        self.media_types.push(media_type);
         ObjectId(id)
     }
 
-    /// A Pareto factor of shape 1.5 for sound and film, cut off at 100.
-    fn tail(&mut self, kind: MediaType) -> f64 {
-        if !matches!(kind, MediaType::Audio | MediaType::Video) {
+    /// For audio and video, a Pareto factor of shape 1.5 that is capped at 100. For other types, 1.
+    fn heavy_tail_factor(&mut self, media_type: MediaType) -> f64 {
+        if !matches!(media_type, MediaType::Audio | MediaType::Video) {
             return 1.0;
         }
         libm::pow(1.0 - self.random.random::<f64>(), -1.0 / 1.5).min(100.0)
     }
 
-    /// The seconds that one fetch from the origin takes, in whole milliseconds.
-    pub fn retrieval(&mut self, object: ObjectId) -> f32 {
-        let (delay, pace) = self.servers[usize::from(self.hosts[object.index()])];
-        let usual = delay + self.sizes[object.index()].0 as f64 * pace;
+    /// Draws the seconds that one fetch from the origin takes, rounded up to whole milliseconds.
+    pub fn draw_retrieval_time(&mut self, object: ObjectId) -> f32 {
+        let (delay, seconds_per_byte) = self.servers[usize::from(self.hosts[object.index()])];
+        let usual = delay + self.sizes[object.index()].0 as f64 * seconds_per_byte;
         let milliseconds = usual * self.jitter.random_range(750.0..1250.0);
         (milliseconds.ceil() / 1e3) as f32
     }
 }
 
-/// A factor with median 1, by the method of Box and Muller.
+/// Draws a log-normal factor with median 1, by the method of Box and Muller.
 fn log_normal(random: &mut Random, sigma: f64) -> f64 {
     let radius = (-2.0 * libm::log(1.0 - random.random::<f64>())).sqrt();
     libm::exp(sigma * radius * libm::cos(TAU * random.random::<f64>()))

@@ -1,4 +1,4 @@
-//! The `[generate]` table: the shape of a synthetic workload.
+//! The `[generate]` table: the parameters of a synthetic workload.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,57 +8,58 @@ use crate::trace::limits::{MAX_OBJECTS, MAX_REQUESTS};
 use crate::{Bytes, Error, Result, Share, Span};
 
 const MAX_CLIENTS: u64 = 100_000_000;
-const LONGEST: Span = Span::from_secs(100 * 365 * 86_400);
+const MAX_DURATION: Span = Span::from_secs(100 * 365 * 86_400);
 
-/// The shape of a synthetic workload. The default is the built-in example.
+/// The parameters of a synthetic workload. The defaults are those of the built-in example.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct GeneratorSettings {
-    /// How many requests to make.
+    /// The number of requests.
     pub requests: u64,
-    /// How many objects the Zipf law ranks; one-timers and replacements come on top.
+    /// The number of objects that the Zipf law ranks. One-timers, and the objects that drift brings
+    /// in, are additional.
     pub objects: u64,
-    /// How many clients ask; 0 gives a trace without clients.
+    /// The number of clients. 0 gives a trace without clients.
     pub clients: u64,
-    /// The exponent of the Zipf law; 0 makes all objects equally popular.
+    /// The exponent of the Zipf law. 0 makes all objects equally popular.
     pub zipf: f64,
-    /// About how long the trace lasts.
+    /// The approximate duration of the trace.
     pub duration: Span,
     /// How far the request rate swings around its mean each day.
     pub(crate) daily_swing: Share,
     /// The share of requests that repeat a recent one.
     pub(crate) locality: Share,
-    /// The share of requests for an object that nobody asks for again.
+    /// The share of requests for an object that is never requested again.
     pub(crate) one_timers: Share,
     /// How sizes are drawn.
     pub(crate) sizes: SizeModel,
     /// The median of `log-normal` sizes, the scale of `web` sizes, or the `fixed` size.
     pub(crate) median_size: Bytes,
-    /// The deviation of the logarithm of a size.
+    /// The standard deviation of the logarithm of a size.
     pub(crate) size_sigma: f64,
-    /// The median delay of an origin server; 0 gives a trace without retrieval times.
+    /// The median delay of an origin server. 0 gives a trace without retrieval times.
     pub(crate) origin_delay: Span,
-    /// How many groups of clients have objects of their own.
+    /// The number of groups of clients that have objects of their own.
     pub(crate) communities: u64,
     /// The share of a community's requests that go to the objects common to all.
     pub(crate) overlap: Share,
-    /// The time in which every rank passes to a new object; none keeps popularity still.
+    /// The time after which each rank has a new object. `None` keeps popularity constant.
     pub(crate) drift: Option<Span>,
     /// The share of requests that go to a few new objects while the flash crowd lasts.
     pub(crate) flash_crowd: Share,
-    /// How far into the trace the flash crowd comes.
+    /// When the flash crowd starts, as a share of the trace's duration.
     pub(crate) flash_start: Share,
-    /// How much of the trace's duration it lasts.
+    /// How long the flash crowd lasts, as a share of the trace's duration.
     pub(crate) flash_length: Share,
-    /// How many objects it asks for.
+    /// The number of objects that the flash crowd requests.
     pub(crate) flash_objects: u64,
 }
 
 choice! {
     /// How objects' sizes are drawn.
     pub(crate) enum SizeModel: "size model" {
-        /// By type, from small pictures to a heavy tail of films.
+        /// Sizes depend on the media type, from small images to a heavy tail of videos.
         Web = "web",
         LogNormal = "log-normal" | "lognormal",
         Fixed = "fixed",
@@ -92,7 +93,8 @@ impl Default for GeneratorSettings {
 }
 
 impl GeneratorSettings {
-    /// Independent requests under a Zipf law with log-normal sizes, and nothing else.
+    /// Settings for independent requests under a Zipf law, with log-normal sizes. There is no
+    /// locality, daily cycle, one-timer or retrieval time.
     pub fn plain() -> Self {
         Self {
             daily_swing: Share::percent(0),
@@ -107,35 +109,35 @@ impl GeneratorSettings {
     /// About the memory that generating takes, in bytes.
     pub(super) fn footprint(&self) -> u64 {
         let periods = self.drift.map_or(1, |drift| self.duration.0 / drift.0 + 2);
-        let lasting = self.objects.saturating_mul(periods);
-        let made = lasting
+        let ranked = self.objects.saturating_mul(periods);
+        let created = ranked
             .saturating_add(self.one_timers.of(self.requests))
             .min(self.requests);
         let columns = 3 + u64::from(self.clients > 0) + u64::from(self.origin_delay.0 > 0);
-        self.requests * 4 * columns + self.objects * 32 + made * 56 + self.clients * 24
+        self.requests * 4 * columns + self.objects * 32 + created * 56 + self.clients * 24
     }
 
-    /// Refuses values out of range and values that contradict each other.
+    /// Returns an error if a value is out of range or contradicts another.
     pub(crate) fn check(&self) -> Result<()> {
         let refuse = |key: &str, cause: String, remedy: String| {
             let key = format!("generate.{key}");
             Err(Error::input(cause).key(&key).remedy(remedy))
         };
-        let most_communities = self.clients.min(self.objects - self.objects.min(1)).max(1);
-        for (key, value, least, most) in [
+        let max_communities = self.clients.min(self.objects - self.objects.min(1)).max(1);
+        for (key, value, min, max) in [
             ("requests", self.requests, 1, MAX_REQUESTS),
             ("objects", self.objects, 1, MAX_OBJECTS),
             ("clients", self.clients, 0, MAX_CLIENTS),
-            ("communities", self.communities, 1, most_communities),
+            ("communities", self.communities, 1, max_communities),
             ("flash_objects", self.flash_objects, 1, 1_000_000),
             ("median_size", self.median_size.0, 1, 1 << 40),
         ] {
-            if !(least..=most).contains(&value) {
+            if !(min..=max).contains(&value) {
                 let why = match key {
                     "communities" => ": each needs a client and an object of its own",
                     _ => "",
                 };
-                let remedy = format!("use {least} to {}{why}", grouped(most));
+                let remedy = format!("use {min} to {}{why}", grouped(max));
                 return refuse(key, format!("{} is out of range", grouped(value)), remedy);
             }
         }
@@ -145,7 +147,9 @@ impl GeneratorSettings {
             }
         }
         for (key, span) in [("duration", Some(self.duration)), ("drift", self.drift)] {
-            if let Some(span) = span.filter(|span| !(Span::from_secs(1)..=LONGEST).contains(span)) {
+            if let Some(span) =
+                span.filter(|span| !(Span::from_secs(1)..=MAX_DURATION).contains(span))
+            {
                 let remedy = "use 1s to 100 years".into();
                 return refuse(key, format!("{span} is out of range"), remedy);
             }

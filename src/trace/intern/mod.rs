@@ -1,17 +1,15 @@
-//! Giving each name a dense id, in order of first sight.
+//! Interning: giving each distinct name a dense id, in order of first appearance.
 //!
-//! This is where reading spends its time, waiting for memory. Names therefore come in batches,
-//! whose places in the table are fetched side by side: something that no general hash map offers.
-//! A hash only finds a name; equal ids mean equal names.
+//! [`Interner`] takes byte strings and [`NumberInterner`] takes 64-bit numbers. Loading a trace
+//! spends most of its time here, waiting for memory. Both therefore take names in batches and
+//! prefetch the table entries of a whole batch, which no general-purpose hash map offers. Names are
+//! always compared in full, so a hash collision never merges two objects.
 
 mod numbers;
 mod text;
 
 pub(super) use numbers::NumberInterner;
-pub(super) use text::Interner;
-
-/// How many names to collect before they are looked up.
-pub(super) const BATCH: usize = 256;
+pub(super) use text::{BATCH_SIZE, Interner};
 
 #[cfg(test)]
 mod tests {
@@ -22,7 +20,7 @@ mod tests {
 
     #[test]
     fn ids_and_largest_sizes_equal_those_of_a_map() {
-        // So many names that some share all 32 bits of their hash.
+        // There are enough names that some have the same 32-bit hash, as is asserted below.
         let name = |rank: u64| {
             if rank.is_multiple_of(4) {
                 rank * 11
@@ -35,11 +33,11 @@ mod tests {
         requests.extend([(0, 1), (u64::MAX, 0), (0, 2)]);
         let (mut numbers, mut texts) = (NumberInterner::default(), Interner::default());
         let mut map = HashMap::new();
-        for batch in requests.chunks(BATCH) {
-            let (mut by_number, mut by_text) = (Vec::new(), [0; BATCH]);
-            numbers.ids(batch, &mut by_number);
+        for batch in requests.chunks(BATCH_SIZE) {
+            let (mut by_number, mut by_text) = (Vec::new(), [0; BATCH_SIZE]);
+            numbers.intern_batch(batch, &mut by_number);
             let names = batch.iter().map(|request| request.0.to_le_bytes());
-            texts.ids(&names.collect(), &mut by_text);
+            texts.intern_batch(&names.collect(), &mut by_text);
             for (index, &(name, size)) in batch.iter().enumerate() {
                 let next = map.len() as u32;
                 let (id, largest) = map.entry(name).or_insert((next, size));

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::load_files;
+use super::support::load_files;
 use crate::trace::{Settings, TraceBuilder, TraceRow};
 use crate::{Bytes, ClientId, ObjectId, Span, Time};
 

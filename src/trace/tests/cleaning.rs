@@ -1,11 +1,11 @@
-//! The cleaning rules against a model that applies them one by one to a list.
+//! The cleaning rules, compared with a naive model that applies them one by one to a list.
 
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 
-use super::load_files;
-use crate::trace::{Moment, Settings, SizeRule};
+use super::support::load_files;
+use crate::trace::{Settings, SizeRule, TimeBound};
 use crate::{Share, Span};
 
 const URLS: [&str; 6] = [
@@ -50,21 +50,22 @@ fn line() -> impl Strategy<Value = Line> {
 }
 
 fn settings() -> impl Strategy<Value = Settings> {
-    any::<[bool; 6]>().prop_map(|on| Settings {
-        keep_queries: on[0],
-        keep_zero_size: on[1],
-        known_size_statuses: if on[2] { vec![304, 206] } else { vec![] },
-        size_rule: if on[3] {
+    any::<[bool; 6]>().prop_map(|enabled| Settings {
+        keep_queries: enabled[0],
+        keep_zero_size: enabled[1],
+        known_size_statuses: if enabled[2] { vec![304, 206] } else { vec![] },
+        size_rule: if enabled[3] {
             SizeRule::Versioned
         } else {
             SizeRule::Largest
         },
-        from: on[4].then_some(Moment::After(Span::from_secs(5))),
-        until: on[5].then_some(Moment::After(Span::from_secs(20))),
+        from: enabled[4].then_some(TimeBound::After(Span::from_secs(5))),
+        until: enabled[5].then_some(TimeBound::After(Span::from_secs(20))),
         ..Settings::default()
     })
 }
 
+/// The lines that cleaning should keep, and the number that each rule should drop.
 fn model(mut lines: Vec<Line>, settings: &Settings) -> (Vec<Line>, BTreeMap<String, u64>) {
     let mut dropped = BTreeMap::new();
     let mut rule = |lines: &mut Vec<Line>, reason: &str, keeps: &dyn Fn(&Line) -> bool| {
@@ -72,13 +73,13 @@ fn model(mut lines: Vec<Line>, settings: &Settings) -> (Vec<Line>, BTreeMap<Stri
             *dropped.entry(reason.to_owned()).or_insert(0) += 1;
         }
     };
-    let borrows = |line: &Line| settings.known_size_statuses.contains(&line.status);
+    let uses_known_size = |line: &Line| settings.known_size_statuses.contains(&line.status);
     rule(&mut lines, "method", &|line| line.method == "GET");
     rule(&mut lines, "status", &|line| {
-        line.status == 200 || borrows(line)
+        line.status == 200 || uses_known_size(line)
     });
     rule(&mut lines, "size", &|line| {
-        line.size > 0 || borrows(line) || settings.keep_zero_size
+        line.size > 0 || uses_known_size(line) || settings.keep_zero_size
     });
     rule(&mut lines, "query", &|line| {
         settings.keep_queries || !(line.url.contains('?') || line.url.contains("cgi-bin"))
@@ -91,7 +92,7 @@ fn model(mut lines: Vec<Line>, settings: &Settings) -> (Vec<Line>, BTreeMap<Stri
     });
     lines
         .iter_mut()
-        .filter(|line| borrows(line))
+        .filter(|line| uses_known_size(line))
         .for_each(|line| line.size = 0);
     let largest = |lines: &[Line], url: &str| {
         let same = lines.iter().filter(|line| line.url == url);
@@ -124,7 +125,7 @@ fn model(mut lines: Vec<Line>, settings: &Settings) -> (Vec<Line>, BTreeMap<Stri
     (lines, dropped)
 }
 
-fn is_numbered_by_first_sight(mut ids: impl Iterator<Item = u32>) -> bool {
+fn is_numbered_by_first_appearance(mut ids: impl Iterator<Item = u32>) -> bool {
     let mut next = 0;
     ids.all(|id| {
         next += u32::from(id == next);
@@ -136,7 +137,7 @@ proptest! {
     #![proptest_config(crate::trace::seeded(300))]
 
     #[test]
-    fn any_mix_of_rules_equals_the_model(
+    fn any_combination_of_rules_equals_the_model(
         lines in prop::collection::vec(line(), 1..60),
         settings in settings(),
     ) {
@@ -162,13 +163,13 @@ proptest! {
             prop_assert_eq!(trace.sizes[object.index()].0, line.size);
             prop_assert_eq!(trace.times[position].0, Span::from_secs(line.second).0);
         }
-        prop_assert!(is_numbered_by_first_sight(trace.objects.iter().map(|object| object.0)));
-        prop_assert!(is_numbered_by_first_sight(clients.iter().map(|client| client.0)));
+        prop_assert!(is_numbered_by_first_appearance(trace.objects.iter().map(|object| object.0)));
+        prop_assert!(is_numbered_by_first_appearance(clients.iter().map(|client| client.0)));
     }
 }
 
 #[test]
-fn a_sample_keeps_whole_objects_and_a_smaller_one_is_part_of_it() {
+fn a_sample_keeps_whole_objects_and_contains_every_smaller_sample() {
     let keys: String = (0..6_000)
         .map(|step| format!("k{}\n", step % 2_000))
         .collect();
@@ -179,7 +180,7 @@ fn a_sample_keeps_whole_objects_and_a_smaller_one_is_part_of_it() {
         };
         let trace = load_files(&[&keys], &settings).unwrap().trace;
         assert_eq!(trace.len(), trace.sizes.len() * 3);
-        let names = (0..trace.sizes.len()).map(|id| trace.names.get(id).into_owned());
+        let names = (0..trace.sizes.len()).map(|id| trace.object_names.get(id).into_owned());
         names.collect::<std::collections::HashSet<_>>()
     };
     let (half, tenth) = (sample(50), sample(10));

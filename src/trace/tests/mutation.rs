@@ -1,13 +1,13 @@
-//! Damaged input gives an error or a sound trace, and never a panic.
+//! Damaged input gives an error or a valid trace, and never a panic.
 
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use super::load_files;
-use super::round_trip::{trace, written};
-use crate::trace::{Format, Output, Profile, Settings};
+use super::support::{EXTENSIONS, any_trace, load_files, written};
+use crate::trace::{Format, OutputFormat, Profile, Settings};
 
-const SEEDS: [&str; 10] = [
+/// A valid record or two in each text format.
+const VALID_TEXTS: [&str; 10] = [
     "1700000000.100 12 10.0.0.1 TCP_MISS/200 50 GET http://a/b c - HIER_DIRECT/a image/png\n",
     "a.example:80 10.0.0.1 - - [14/Nov/2023:22:13:20 +0100] \"GET /a HTTP/1.1\" 200 50 \"-\"\n",
     "a.example [29:23:53:25] \"GET /a HTTP/1.0\" 200 1497\n",
@@ -20,13 +20,13 @@ const SEEDS: [&str; 10] = [
     "key7\n",
 ];
 
-/// A place, how many bytes go, and what comes instead.
+/// A position, the number of bytes to remove there, and the bytes to insert.
 type Edit = (Index, usize, Vec<u8>);
 
 fn edits() -> impl Strategy<Value = Vec<Edit>> {
-    let telling = prop::sample::select(&b"\"\\[]{}:,;./-+# \t\r\n\0\xffE09"[..]);
+    let punctuation = prop::sample::select(&b"\"\\[]{}:,;./-+# \t\r\n\0\xffE09"[..]);
     let bytes = prop_oneof![
-        prop::collection::vec(telling, 0..3),
+        prop::collection::vec(punctuation, 0..3),
         prop::collection::vec(any::<u8>(), 0..3),
         (1..25usize).prop_map(|count| vec![b'9'; count]),
     ];
@@ -34,13 +34,14 @@ fn edits() -> impl Strategy<Value = Vec<Edit>> {
 }
 
 fn edited(mut bytes: Vec<u8>, edits: Vec<Edit>) -> Vec<u8> {
-    for (place, count, new) in edits {
-        let start = place.index(bytes.len() + 1);
+    for (position, count, new) in edits {
+        let start = position.index(bytes.len() + 1);
         bytes.splice(start..(start + count).min(bytes.len()), new);
     }
     bytes
 }
 
+/// Asserts that loading gives a consistent trace or an error with a remedy.
 fn check(bytes: &[u8], settings: &Settings) {
     match load_files(&[bytes], settings) {
         Ok(loaded) => {
@@ -62,30 +63,30 @@ proptest! {
 
     #[test]
     fn edited_text_is_read_or_refused(
-        seed in prop::sample::select(&SEEDS[..]),
+        text in prop::sample::select(&VALID_TEXTS[..]),
         edits in edits(),
         format in prop::sample::select(Format::ALL),
     ) {
-        let bytes = edited(seed.repeat(3).into_bytes(), edits);
+        let bytes = edited(text.repeat(3).into_bytes(), edits);
         for format in [None, Some(format)] {
             check(&bytes, &Settings { format, ..Settings::default() });
         }
     }
 
     #[test]
-    fn an_edited_binary_or_compressed_trace_is_never_another_trace(
-        trace in trace(),
+    fn an_edited_binary_or_compressed_trace_is_never_read_as_a_different_trace(
+        trace in any_trace(),
         edits in edits(),
-        packing in prop::sample::select(&["a", "a.gz", "a.zst"][..]),
+        extension in prop::sample::select(EXTENSIONS),
     ) {
-        let format = if packing == "a" { Output::Binary } else { Output::Csv };
+        let format = if extension.is_empty() { OutputFormat::Binary } else { OutputFormat::Csv };
         let settings = Settings { keep_queries: true, ..Settings::default() };
-        let whole = written(&trace, format, packing);
-        let bytes = edited(whole.clone(), edits.clone());
-        // Without its first bytes it is no longer known for what it is.
-        if let Ok(loaded) = load_files(&[&bytes], &settings) && bytes.starts_with(&whole[..4]) {
+        let intact = written(&trace, format, extension);
+        let bytes = edited(intact.clone(), edits.clone());
+        // A file whose magic number is damaged may be read as another format.
+        if let Ok(loaded) = load_files(&[&bytes], &settings) && bytes.starts_with(&intact[..4]) {
             prop_assert_eq!(loaded.trace.fingerprint(), trace.fingerprint());
         }
-        check(&edited(written(&trace, Output::OracleGeneral, "a"), edits), &settings);
+        check(&edited(written(&trace, OutputFormat::OracleGeneral, ""), edits), &settings);
     }
 }

@@ -1,19 +1,30 @@
-//! Writing a trace for ourselves and for other tools.
+//! Writing a trace, for coopcache itself and for other tools.
+//!
+//! A [`TraceWriter`] checks that a trace fits an [`OutputFormat`], says what the format loses, and
+//! writes it. `csv.rs` and `squid.rs` write the formats that keep names, and `numbered.rs` those of
+//! other simulators, which number the objects. The binary format is in `trace/binary/`.
+//!
+//! A new output format needs a file here, a variant of [`OutputFormat`], and an arm in each `match`
+//! below.
 
+mod csv;
 mod numbered;
-mod text;
+mod squid;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::Trace;
-use super::formats::binary;
+use super::binary;
+use super::files::{Compression, Encoder};
+use super::names::ObjectNames;
+use super::requests::Trace;
+use super::url;
 use crate::Result;
 use crate::base::names::choice;
 
 choice! {
     /// A format that a trace can be written in.
-    pub(crate) enum Output: "output format" {
+    pub(crate) enum OutputFormat: "output format" {
         Binary = "binary" | "coopcache" | "bin",
         Csv = "csv",
         OracleGeneral = "oracle-general" | "oraclegeneral" | "oracle",
@@ -22,15 +33,16 @@ choice! {
     }
 }
 
-impl Output {
-    /// The format that a file's name suggests, before any ending for compression.
-    pub(crate) fn of_name(path: &Path) -> Option<Self> {
+impl OutputFormat {
+    /// The format that a file's extension suggests, ignoring any extension for compression.
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
-        let endings = || name.rsplit('.').take(name.matches('.').count());
-        if endings().any(|ending| ending.starts_with("oracle")) {
+        let extensions = || name.rsplit('.').take(name.matches('.').count());
+        // libCacheSim names its files like `trace.oracleGeneral.bin`.
+        if extensions().any(|extension| extension.starts_with("oracle")) {
             return Some(Self::OracleGeneral);
         }
-        match endings().find(|ending| !matches!(*ending, "gz" | "zst" | "xz" | "bz2"))? {
+        match extensions().find(|extension| Compression::of_extension(extension).is_none())? {
             "cct" | "bin" => Some(Self::Binary),
             "csv" => Some(Self::Csv),
             "tr" => Some(Self::Webcachesim),
@@ -40,64 +52,76 @@ impl Output {
     }
 }
 
-/// A trace that is known to fit a format.
-pub(crate) struct Writer<'a> {
+/// A writer for a trace that is known to fit its format.
+pub(crate) struct TraceWriter<'a> {
     trace: &'a Trace,
-    format: Output,
+    format: OutputFormat,
+    encoder: Option<Encoder>,
 }
 
-impl<'a> Writer<'a> {
-    /// Refuses a trace that the format could hold only wrongly.
-    pub(crate) fn new(trace: &'a Trace, format: Output) -> Result<Self> {
-        if format == Output::OracleGeneral {
-            numbered::check_oracle(trace)?;
+impl<'a> TraceWriter<'a> {
+    /// Prepares to write `trace` to the file at `path`, compressed if that ends in `.gz`, `.zst`,
+    /// `.xz` or `.bz2`. It is an error if the format cannot hold the trace's values.
+    pub(crate) fn new(trace: &'a Trace, format: OutputFormat, path: &Path) -> Result<Self> {
+        if format == OutputFormat::OracleGeneral {
+            numbered::check_fits_oracle(trace)?;
         }
-        Ok(Self { trace, format })
+        let extension = path.extension().and_then(|extension| extension.to_str());
+        let encoder = (extension.and_then(Compression::of_extension))
+            .map(|compression| Encoder::new(compression, path))
+            .transpose()?;
+        Ok(Self {
+            trace,
+            format,
+            encoder,
+        })
     }
 
-    /// What the format leaves out or changes.
+    /// Notices of what the format leaves out or changes.
     pub(crate) fn notices(&self) -> Vec<String> {
+        let (trace, name) = (self.trace, self.format.name());
         match self.format {
-            Output::Binary => Vec::new(),
-            Output::Csv | Output::Squid => text::notices(self.trace, self.format),
-            Output::OracleGeneral | Output::Webcachesim => {
-                numbered::notices(self.trace, self.format)
+            OutputFormat::Binary => Vec::new(),
+            OutputFormat::Csv => self.query_notice().into_iter().collect(),
+            OutputFormat::Squid => self
+                .query_notice()
+                .into_iter()
+                .chain(squid::notices(trace))
+                .collect(),
+            OutputFormat::OracleGeneral | OutputFormat::Webcachesim => {
+                numbered::loss_notice(trace, name).into_iter().collect()
             }
         }
     }
 
-    /// Writes the trace, compressed if `name` ends in `.gz`, `.zst`, `.xz` or `.bz2`.
-    pub(crate) fn write(&self, name: &Path, out: &mut dyn Write) -> io::Result<()> {
-        match name.extension().and_then(|ending| ending.to_str()) {
-            Some("gz") => {
-                let mut out = flate2::write::GzEncoder::new(out, flate2::Compression::default());
-                self.write_plain(&mut out).and_then(|()| out.try_finish())
-            }
-            Some("zst") => {
-                let mut out = zstd::Encoder::new(out, zstd::DEFAULT_COMPRESSION_LEVEL)?;
-                out.include_checksum(true)?;
-                self.write_plain(&mut out).and_then(|()| out.do_finish())
-            }
-            Some("xz") => {
-                let mut out = liblzma::write::XzEncoder::new(out, 6);
-                self.write_plain(&mut out).and_then(|()| out.try_finish())
-            }
-            Some("bz2") => {
-                let mut out = bzip2::write::BzEncoder::new(out, bzip2::Compression::best());
-                self.write_plain(&mut out).and_then(|()| out.try_finish())
-            }
-            _ => self.write_plain(out),
+    /// A notice if reading the file with the default rules would drop some of its URLs.
+    fn query_notice(&self) -> Option<String> {
+        let urls = match &self.trace.object_names {
+            ObjectNames::Urls(urls) => urls,
+            // The objects of a Squid log are always read as URLs.
+            ObjectNames::Keys(keys) if self.format == OutputFormat::Squid => keys,
+            _ => return None,
+        };
+        let cgi_bin = url::cgi_bin_finder();
+        let has_queries = urls.iter().any(|name| url::is_dynamic(name, &cgi_bin));
+        has_queries.then(|| "some URLs hold queries: read this file with --keep-queries".into())
+    }
+
+    pub(crate) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        match &self.encoder {
+            Some(encoder) => encoder.encode(out, |out| self.write_plain(out)),
+            None => self.write_plain(out),
         }
     }
 
     fn write_plain(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut out = BufWriter::with_capacity(1 << 18, out);
         match self.format {
-            Output::Binary => binary::write(self.trace, &mut out),
-            Output::Csv => text::csv(self.trace, &mut out),
-            Output::Squid => text::squid(self.trace, &mut out),
-            Output::OracleGeneral => numbered::oracle(self.trace, &mut out),
-            Output::Webcachesim => numbered::webcachesim(self.trace, &mut out),
+            OutputFormat::Binary => binary::encode(self.trace, &mut out),
+            OutputFormat::Csv => csv::write(self.trace, &mut out),
+            OutputFormat::Squid => squid::write(self.trace, &mut out),
+            OutputFormat::OracleGeneral => numbered::write_oracle(self.trace, &mut out),
+            OutputFormat::Webcachesim => numbered::write_webcachesim(self.trace, &mut out),
         }?;
         out.into_inner()
             .map(drop)

@@ -6,16 +6,16 @@ use crate::support::Sandbox;
 
 /// Rows of a size, a colour and a class, which is `yes` for sizes above 20. One size is missing.
 fn rows(line: impl Fn(&str, &str, &str) -> String) -> String {
-    let row = |at: usize| {
-        let size = if at == 7 {
+    let row = |index: usize| {
+        let size = if index == 7 {
             "?".to_owned()
         } else {
-            format!("{at}.5")
+            format!("{index}.5")
         };
         line(
             &size,
-            ["dark red", "grün"][at % 2],
-            if at >= 20 { "yes" } else { "no" },
+            ["dark red", "grün"][index % 2],
+            if index >= 20 { "yes" } else { "no" },
         ) + "\n"
     };
     (0..30).map(row).collect()
@@ -41,7 +41,7 @@ fn model_of(name: &str, content: impl AsRef<[u8]>) -> Value {
 }
 
 #[test]
-fn a_table_is_the_same_in_every_form_that_it_is_saved_in() {
+fn every_format_and_encoding_of_a_table_gives_the_same_model() {
     let expected = model_of("a.csv", plain());
     assert!(
         expected[0].as_str().unwrap().contains("<= 20"),
@@ -56,7 +56,7 @@ fn a_table_is_the_same_in_every_form_that_it_is_saved_in() {
             if class == "no" { ", 2 no" } else { "" }
         )
     };
-    let forms: [(&str, Vec<u8>); 8] = [
+    let forms: [(&str, Vec<u8>); 9] = [
         (
             "dense.arff",
             (HEADER.to_owned()
@@ -67,6 +67,10 @@ fn a_table_is_the_same_in_every_form_that_it_is_saved_in() {
         (
             "utf16.csv",
             utf16.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        ),
+        (
+            "utf16-without-mark.csv",
+            plain().encode_utf16().flat_map(u16::to_be_bytes).collect(),
         ),
         ("latin.csv", plain().chars().map(|c| c as u8).collect()),
         (
@@ -94,7 +98,7 @@ fn a_bad_table_is_refused_with_its_line_and_the_cause() {
         ("a.csv", String::new(), &["a.csv", "is empty"]),
         ("a.csv", "size,class\n".into(), &["no rows"]),
         ("a.arff", HEADER.into(), &["no rows"]),
-        ("a.csv", "1,0\n2,1\n".into(), &["a.csv:1", "no header"]),
+        ("a.csv", "1,0\n2,1\n".into(), &["a.csv:1", "not a header"]),
         (
             "a.csv",
             plain().replace("\n3.5", "\n\nbig"),
@@ -154,7 +158,7 @@ fn a_bad_table_is_refused_with_its_line_and_the_cause() {
 }
 
 #[test]
-fn what_is_left_out_of_a_table_is_told() {
+fn columns_and_rows_that_are_left_out_get_a_notice() {
     let sandbox = Sandbox::new();
     let header = HEADER.replace(
         "@attribute class",
@@ -215,7 +219,7 @@ fn any_column_can_be_the_class_and_any_value_the_positive_one() {
 }
 
 #[test]
-fn one_class_or_a_constant_column_gives_the_commoner_class_and_no_made_up_figure() {
+fn one_class_or_a_constant_column_gives_the_majority_class_and_undefined_measures_are_null() {
     let sandbox = Sandbox::new();
     sandbox.write("one.csv", plain().replace("yes", "no"));
     sandbox.write(
@@ -247,7 +251,7 @@ fn one_class_or_a_constant_column_gives_the_commoner_class_and_no_made_up_figure
 }
 
 #[test]
-fn a_column_s_name_stays_text() {
+fn a_column_name_with_a_formula_or_escape_code_stays_text() {
     let sandbox = Sandbox::new();
     sandbox.write("a.csv", plain().replace("size", "=1+1\u{1b}[2J"));
     for command in ["train", "evaluate --split folds", "select"] {

@@ -1,4 +1,4 @@
-//! Several files, compression and archives.
+//! Reading several files, compressed files and archives.
 
 use std::io::{Cursor, Write};
 use std::process::Stdio;
@@ -55,7 +55,7 @@ fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 #[test]
-fn every_packing_gives_the_plain_log_s_requests() {
+fn every_compression_and_archive_gives_the_requests_of_the_plain_log() {
     let (early, late) = (log(0..40).into_bytes(), log(40..90).into_bytes());
     let members = [
         ("b/new.log", &late[..]),
@@ -102,7 +102,7 @@ fn a_damaged_archive_is_an_error_and_never_a_shorter_trace() {
 }
 
 #[test]
-fn rotated_logs_keep_the_order_of_equal_stamps_at_their_seams() {
+fn equal_times_in_two_rotated_logs_keep_their_logged_order() {
     let parts = [
         log(0..5) + &common_line(5, "/old"),
         common_line(5, "/new") + &log(6..9),
@@ -128,7 +128,7 @@ fn rotated_logs_keep_the_order_of_equal_stamps_at_their_seams() {
 }
 
 #[test]
-fn what_a_folder_holds_beside_logs_is_named() {
+fn skipped_and_duplicate_files_in_a_folder_get_a_notice() {
     let sandbox = Sandbox::new();
     sandbox
         .write("logs/access.log", log(0..9))
@@ -149,7 +149,7 @@ fn what_a_folder_holds_beside_logs_is_named() {
 }
 
 #[test]
-fn files_without_times_follow_the_numbers_in_their_names() {
+fn files_without_times_are_read_in_natural_order_of_their_names() {
     let sandbox = Sandbox::new();
     sandbox
         .write("d/part10", "c\n")
@@ -159,6 +159,24 @@ fn files_without_times_follow_the_numbers_in_their_names() {
         sandbox.ok("trace convert first d --out -"),
         "key,size\na,1\nb,1\nc,1\n"
     );
+}
+
+#[test]
+fn a_table_for_learning_may_have_any_compression_but_may_not_be_an_archive() {
+    let rows = (0..30).map(|size| format!("{size},{}\n", size >= 20));
+    let table = ("size,class\n".to_owned() + &rows.collect::<String>()).into_bytes();
+    let sandbox = Sandbox::new();
+    let train = "learn train --train t --classifier nb";
+    let expected = sandbox.write("t", &table).json(train);
+    assert_eq!(expected["training_rows"], 30);
+    for compress in COMPRESSORS {
+        let compressed = compress(&table);
+        assert_eq!(sandbox.write("t", &compressed).json(train), expected);
+        sandbox.write("t", &compressed[..compressed.len() - 3]);
+        sandbox.refuses(train, &["damaged"]);
+    }
+    sandbox.write("t", tar(&[("a.csv", &table)]));
+    sandbox.refuses(train, &["an archive", "unpack"]);
 }
 
 #[test]
@@ -182,7 +200,7 @@ fn standard_input_may_be_compressed() {
 }
 
 #[test]
-fn a_workbook_is_refused_with_the_way_out() {
+fn a_workbook_is_refused_with_a_remedy() {
     refuses(
         zip(&[("[Content_Types].xml", b"<Types/>")]),
         "",

@@ -19,7 +19,7 @@ fn oracle(records: &[(u32, u64, u32, i64)]) -> Vec<u8> {
 }
 
 #[test]
-fn oracle_general_has_its_documented_layout_both_ways() {
+fn oracle_general_is_read_and_written_in_its_documented_layout() {
     let bytes = oracle(&[(0, u64::MAX, 70, 3), (0, 5, 9, -1), (4, u64::MAX, 70, -1)]);
     let text = "0 18446744073709551615 70\n0 5 9\n4 18446744073709551615 70\n";
     let sandbox = Sandbox::new();
@@ -73,28 +73,29 @@ fn a_binary_trace_of_version_1_still_opens() {
 }
 
 #[test]
-fn a_newer_cut_or_altered_binary_trace_is_refused() {
-    let with =
+fn a_newer_truncated_or_altered_binary_trace_is_refused() {
+    let with_byte =
         |place: usize, byte: u8| [&VERSION_1[..place], &[byte], &VERSION_1[place + 1..]].concat();
-    refuses(with(8, 2), "", &["version 2", "newer coopcache"]);
-    refuses(with(VERSION_1.len() - 6, b'!'), "", &["checksum"]);
+    refuses(with_byte(8, 2), "", &["version 2", "newer coopcache"]);
+    refuses(with_byte(VERSION_1.len() - 6, b'!'), "", &["checksum"]);
     refuses(&VERSION_1[..100], "", &["cut short"]);
     refuses(VERSION_1.repeat(2), "", &["more follows"]);
 }
 
 #[test]
+#[cfg(feature = "compression")]
 fn a_generated_workload_is_the_same_in_every_format() {
     let sandbox = Sandbox::new();
-    let made = |name: &str| {
+    let generate = |name: &str| {
         sandbox.ok(&format!(
             "trace generate --requests 3000 --communities 4 --seed 9 --out {name}"
         ));
         sandbox.json(&format!("trace stats {name}"))
     };
-    let binary = made("a.cct");
+    let binary = generate("a.cct");
     assert_eq!(binary["kept"], 3000);
     for (name, format) in [("a.csv.xz", "csv"), ("a.log", "squid")] {
-        assert_eq!(made(name)["formats"][0], format);
+        assert_eq!(generate(name)["formats"][0], format);
         sandbox.ok(&format!("trace convert {name} --out b.cct"));
         let [a, b] = ["a.cct", "b.cct"].map(|name| std::fs::read(sandbox.path(name)).unwrap());
         assert!(a == b, "{name}");
@@ -103,7 +104,7 @@ fn a_generated_workload_is_the_same_in_every_format() {
         ("a.oracleGeneral.zst", "oracle-general"),
         ("a.tr", "webcachesim"),
     ] {
-        let found = made(name);
+        let found = generate(name);
         assert_eq!(found["formats"][0], format);
         assert_eq!(counts(&found)[2..], counts(&binary)[2..]);
     }
@@ -125,12 +126,12 @@ fn a_run_on_a_converted_trace_equals_the_run_on_its_source() {
 }
 
 #[test]
-fn a_csv_that_is_written_runs_no_formula() {
+fn a_name_that_looks_like_a_formula_is_written_as_text() {
     assert_eq!(requests("key,size\n=1+1,5\n", ""), ["'=1+1,5"]);
 }
 
 #[test]
-fn bad_targets_and_workloads_are_refused_before_any_work() {
+fn bad_output_paths_and_options_are_refused() {
     let sandbox = Sandbox::new();
     sandbox.write("a.csv", "key,size\na,5\n");
     sandbox.refuses("trace convert a.csv --out ./a.csv", &["being read"]);
@@ -151,7 +152,7 @@ fn bad_targets_and_workloads_are_refused_before_any_work() {
 }
 
 #[test]
-fn stats_print_the_same_figures_in_every_form() {
+fn stats_print_the_same_figures_as_a_table_and_as_csv() {
     let sandbox = Sandbox::new();
     sandbox.write(
         "t",

@@ -1,11 +1,11 @@
-//! JSON Lines from the servers that write it.
+//! JSON Lines, as nginx, Caddy, Cloudflare and others write it.
 
 use serde_json::json;
 
 use super::{refuses, requests, stats};
 
 #[test]
-fn each_server_s_keys_are_found() {
+fn the_keys_of_each_server_are_recognised() {
     let nginx = json!({
         "time_local": "14/Nov/2023:22:13:20 +0000", "msec": "1700000000.250", "remote_addr": "10.0.0.1",
         "host": "x.test", "request": "GET /a HTTP/1.1", "uri": "/index.php", "status": "200",
@@ -47,7 +47,7 @@ fn a_nested_key_can_be_mapped() {
 }
 
 #[test]
-fn messages_bad_requests_and_cut_lines_are_told_apart() {
+fn server_messages_bad_requests_and_truncated_lines_are_counted_separately() {
     let log = [
         &br#"{"ts":1700000000,"level":"info","msg":"started"}"#[..],
         br#"{"ts":1700000001,"method":"GET","uri":"/\x22a","status":200,"size":5}"#,
@@ -77,7 +77,7 @@ fn ids_keep_all_of_their_digits_or_are_refused() {
 }
 
 #[test]
-fn a_json_document_is_refused_with_the_way_to_lines() {
+fn a_json_document_is_refused_with_the_command_that_converts_it() {
     let array = json!([{"url": "/a", "size": 1}, {"url": "/b", "size": 1}]);
     refuses(array.to_string(), "", &["jq -c"]);
     refuses(format!("{array:#}"), "", &["jq -c"]);

@@ -1,4 +1,4 @@
-//! The formats with fixed fields, and the oddities of the servers that write them.
+//! The line formats, and the peculiarities of the servers that write them.
 
 use serde_json::json;
 
@@ -34,7 +34,7 @@ fn squid_lines_give_every_field() {
 }
 
 #[test]
-fn what_squid_logs_beside_objects_is_dropped_by_rule_and_only_cut_lines_are_malformed() {
+fn other_squid_entries_are_dropped_by_rule_and_only_truncated_lines_are_malformed() {
     let log = SQUID.to_owned()
         + "1710000003.000 900 10.1.0.3 TCP_TUNNEL/200 70 CONNECT y.test:443 - HIER_DIRECT/10.9.0.2 -
 1710000003.100 0 10.1.0.3 NONE_NONE/400 30 - error:invalid-request - HIER_NONE/- text/html
@@ -137,7 +137,7 @@ fn a_bad_request_is_dropped_by_rule_and_is_not_malformed() {
 }
 
 #[test]
-fn stamps_without_a_month_run_on_into_the_next() {
+fn timestamps_without_a_month_continue_into_the_next_month() {
     let log = "a [31:23:59:58] \"GET /1\" 200 1\na [01:00:00:01] \"GET /3\" 200 1\n\
                a [31:23:59:59] \"GET /2\" 200 1\na [01:00:00:02] \"GET /4\" 200 1\n";
     let order: Vec<_> = requests(log, "")
@@ -167,7 +167,7 @@ fn iis_fields_may_change_within_a_file() {
 }
 
 #[test]
-fn an_iis_log_without_sizes_is_refused_with_the_way_out() {
+fn an_iis_log_without_sizes_is_refused_with_a_remedy() {
     let log = "#Fields: date time cs-uri-stem c-ip time-taken sc-substatus\n2024-03-02 00:00:01 /a ::1 15 0\n";
     refuses(
         log,
@@ -183,7 +183,7 @@ fn an_iis_log_without_sizes_is_refused_with_the_way_out() {
 }
 
 #[test]
-fn cloudfront_has_its_host_apart_and_times_only_misses() {
+fn cloudfront_urls_get_their_host_and_only_misses_give_retrieval_times() {
     let log = "#Version: 1.0\n#Fields: date time x-edge-location sc-bytes c-ip cs-method cs(Host) \
         cs-uri-stem sc-status cs-uri-query x-edge-result-type time-taken sc-content-type\n\
         2024-03-02\t00:00:01\tAMS1\t50\t10.0.0.1\tGET\td1.test\t/a\t200\t-\tMiss\t0.250\tvideo/mp4\n\
@@ -197,7 +197,7 @@ fn cloudfront_has_its_host_apart_and_times_only_misses() {
 }
 
 #[test]
-fn bu_files_merge_and_offer_users_and_browser_hits() {
+fn bu_files_are_merged_and_can_count_users_and_browser_hits() {
     let sandbox = Sandbox::new();
     let first = "m1 800000000 5 \"http://x/a\" 100 0.5\nm1 800000009 0 \"http://x/b\nc\" 30 0.1\n";
     let second = "m1 800000001 0 \"http://x/a\" 0 0.0\nm1 800000002 0 \"http://x/z\" 0 0.0\n\
@@ -227,7 +227,7 @@ fn keys_are_opaque_text() {
 }
 
 #[test]
-fn however_a_log_is_saved_it_gives_the_same_requests() {
+fn encodings_line_ends_and_line_order_do_not_change_the_requests() {
     let utf16 =
         |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
     let marked = format!("\u{feff}{SQUID}");
@@ -253,7 +253,7 @@ fn however_a_log_is_saved_it_gives_the_same_requests() {
 }
 
 #[test]
-fn bytes_that_are_not_utf8_keep_objects_apart() {
+fn urls_that_differ_only_in_invalid_utf8_are_different_objects() {
     let line = |byte: u8| {
         [
             b"c - - [02/Mar/2024:00:00:00 +0000] \"GET /",
@@ -269,12 +269,12 @@ fn bytes_that_are_not_utf8_keep_objects_apart() {
 }
 
 #[test]
-fn a_last_line_that_may_be_cut_in_its_size_is_pointed_out() {
+fn a_last_line_whose_size_may_be_truncated_gets_a_notice() {
     assert!(notices(&stats(common_line(0, "/a").trim_end(), "")).contains("no line end"));
 }
 
 #[test]
-fn more_than_one_percent_and_a_handful_of_malformed_lines_is_an_error() {
+fn malformed_lines_are_an_error_above_both_five_lines_and_one_percent() {
     let log = |good, bad| {
         (0..good).map(|n| common_line(n, "/a")).collect::<String>() + &"junk\n".repeat(bad)
     };

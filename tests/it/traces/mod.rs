@@ -1,9 +1,12 @@
 //! Reading, converting and generating traces, through the command line.
 
+#[cfg(feature = "compression")]
 mod archives;
 mod commands;
 mod json;
 mod logs;
+#[cfg(not(feature = "compression"))]
+mod no_compression;
 mod real;
 mod tables;
 
@@ -11,13 +14,13 @@ use serde_json::Value;
 
 use crate::support::Sandbox;
 
-/// `kept`, `clients`, `objects`, `bytes` and `distinct_bytes`.
+/// The figures `kept`, `clients`, `objects`, `bytes` and `distinct_bytes`.
 fn counts(stats: &Value) -> [u64; 5] {
     ["kept", "clients", "objects", "bytes", "distinct_bytes"]
         .map(|key| stats[key].as_u64().unwrap())
 }
 
-/// `trace stats` of one file. Its name tells nothing.
+/// The output of `trace stats` for a file with this content, whose name gives no hint of its format.
 #[track_caller]
 fn stats(content: impl AsRef<[u8]>, flags: &str) -> Value {
     Sandbox::new()
@@ -34,6 +37,7 @@ fn requests(content: impl AsRef<[u8]>, flags: &str) -> Vec<String> {
     csv.lines().skip(1).map(String::from).collect()
 }
 
+/// Asserts that `trace stats` refuses a file with this content, with all of `words` in its error.
 #[track_caller]
 fn refuses(content: impl AsRef<[u8]>, flags: &str, words: &[&str]) {
     Sandbox::new()
@@ -45,7 +49,7 @@ fn notices(stats: &Value) -> String {
     stats["notices"].to_string()
 }
 
-/// A line of Common Log Format, so many seconds into a day.
+/// A line of Common Log Format for a request that comes `second` seconds after midnight.
 fn common_line(second: u32, url: &str) -> String {
     let (minute, second) = (second / 60, second % 60);
     format!(

@@ -1,4 +1,4 @@
-//! CSV and its kin, as exports and spreadsheets write them.
+//! Logs in CSV and similar formats, as exports and spreadsheets write them.
 
 use serde_json::json;
 
@@ -10,7 +10,7 @@ const EXPECTED: [&str; 2] = [
 ];
 
 #[test]
-fn however_a_table_is_laid_out_it_gives_the_same_requests() {
+fn every_layout_of_a_table_gives_the_same_requests() {
     for table in [
         "time,url,size,client\n1700000000.5,/a,1200,x\n1700000001,/b,30,y\n",
         "Client IP\tBytes\t URL \tTimeStamp\nx\t1200\t/a\t1700000000500\ny\t30\t/b\t1700000001000\n",
@@ -52,7 +52,7 @@ fn columns_can_be_mapped_by_name_or_by_position() {
 }
 
 #[test]
-fn an_unclear_choice_is_an_error_that_lists_the_columns() {
+fn an_ambiguous_column_is_an_error_that_lists_the_columns() {
     for (table, words) in [
         (
             "time,url,size,bytes\n1,/a,5,6\n",
@@ -96,7 +96,7 @@ fn an_unclear_choice_is_an_error_that_lists_the_columns() {
 }
 
 #[test]
-fn a_host_beside_a_client_is_part_of_the_object() {
+fn the_host_is_part_of_the_object_if_there_is_a_client_column() {
     let found = stats(
         "time,client,host,url,size\n1,c,p,/a,5\n2,c,q,/a,5\n3,c,p,/a,5\n",
         "",
@@ -106,7 +106,7 @@ fn a_host_beside_a_client_is_part_of_the_object() {
 }
 
 #[test]
-fn the_rules_for_urls_leave_keys_alone() {
+fn the_rules_for_urls_do_not_apply_to_keys() {
     assert_eq!(
         stats("time,key,size\n1,/a?b,5\n2,cgi-bin,5\n", "")["kept"],
         2
@@ -160,17 +160,17 @@ fn a_stray_quote_or_comma_costs_only_its_own_record() {
 }
 
 #[test]
-fn what_a_table_lacks_or_leaves_open_is_said() {
-    let said = notices(&stats("key\na\nb\n", ""));
-    assert!(said.contains("no times") && said.contains("1 byte"));
+fn missing_columns_and_unknown_units_get_a_notice() {
+    let text = notices(&stats("key\na\nb\n", ""));
+    assert!(text.contains("no times") && text.contains("1 byte"));
     let table = "time,key,size,duration\n1,a,5,250\n";
-    let said = notices(&stats(table, ""));
-    assert!(said.contains("taken as seconds") && said.contains("--retrieval-unit"));
+    let text = notices(&stats(table, ""));
+    assert!(text.contains("taken as seconds") && text.contains("--retrieval-unit"));
     assert_eq!(requests(table, "--retrieval-unit ms"), ["1,a,5,0.25"]);
 }
 
 #[test]
-fn media_only_goes_by_the_content_type_and_then_by_the_ending() {
+fn media_only_uses_the_content_type_and_then_the_extension() {
     let table = "url,size,content_type\n/a,1,video/mp4\n/b.gif,2,text/html\n/c.mp3,4,\n/d.zip,8,\n";
     let found = stats(table, "--media-only");
     assert_eq!(

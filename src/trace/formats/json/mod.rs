@@ -1,94 +1,95 @@
-//! JSON Lines. A nested key is named with dots, `request.uri`, and an array stands for its first item.
+//! JSON Lines, with one record on each line.
+//!
+//! The keys of the first records are treated as the columns of a table. A nested key is named with
+//! dots, as in `request.uri`, and an array stands for its first item. Once the columns are chosen,
+//! `key_tree.rs` extracts only their values from each line.
 
-mod wanted;
+mod key_tree;
 
 use indexmap::IndexMap;
-
 use serde_json::Value;
 
-use super::lines::{Fit, Parser, Remarks, Sample};
-use super::table::{Head, Layout, Row};
+use super::parser::{Candidate, LineParser, ParserNotes, Preview};
+use super::table::{RowDecoder, TablePreview};
 use super::words;
-use crate::trace::record::{Fault, Record};
-use crate::trace::{Field, Format};
+use crate::trace::columns::Field;
+use crate::trace::delimited::Cells;
+use crate::trace::record::{LineError, Record};
+use crate::trace::settings::Format;
 use crate::{Error, Result};
-use wanted::Wanted;
+use key_tree::KeyTree;
 
-/// Keys by which a server's own messages differ from a request that lacks its URL.
+/// A record without a request is one of the server's own messages if it has any of these keys.
 const MESSAGE_KEYS: [&str; 4] = ["msg", "message", "level", "logger"];
 
-pub(super) fn open(sample: &Sample) -> Result<Fit> {
-    let objects: Vec<Value> = sample
-        .records()
-        .filter_map(|line| parse_value(object(line)?))
+pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
+    let objects: Vec<Value> = preview
+        .uncommented_lines()
+        .filter_map(|line| parse_value(object_text(line)?))
         .collect();
     if objects.is_empty() {
-        return refuse_document(sample).map(|()| None);
+        return refuse_other_json(preview).map(|()| None);
     }
-    let share = objects.len() as f64 / sample.records().count() as f64;
-    // A table or a log may have a cell of JSON here and there.
-    if share < 0.1 && sample.settings.format != Some(Format::Json) {
+    let share = objects.len() as f64 / preview.uncommented_lines().count() as f64;
+    // A table or a log in another format may have a little JSON here and there.
+    if share < 0.1 && preview.settings.format != Some(Format::Json) {
         return Ok(None);
     }
-    let mut keys = IndexMap::new();
+    let mut columns = IndexMap::new();
     let rows = objects.iter().map(|object| {
         let mut row = Vec::new();
-        flatten(object, &mut Vec::new(), &mut keys, &mut row);
+        flatten(object, &mut Vec::new(), &mut columns, &mut row);
         row
     });
-    let head = Head {
+    let table = TablePreview {
         rows: rows.collect(),
-        names: keys.keys().map(|path| path.join(".")).collect(),
-        nested: true,
-        comma_groups: false,
+        names: columns.keys().map(|path| path.join(".")).collect(),
+        has_nested_keys: true,
+        comma_groups_digits: false,
     };
-    let mut remarks = Remarks::default();
-    let layout = Layout::new(&head, sample.settings, &mut remarks)?;
-    let mut wanted = Wanted::default();
-    for (path, &column) in keys
-        .iter()
-        .filter(|(_, column)| layout.used().any(|used| used == **column))
-    {
-        wanted.insert(path, column);
+    let mut notes = ParserNotes::default();
+    let decoder = RowDecoder::new(&table, preview.settings, &mut notes)?;
+    let mut used_keys = KeyTree::default();
+    for (path, &column) in &columns {
+        if decoder.used_columns().any(|used| used == column) {
+            used_keys.insert(path, column);
+        }
     }
-    let json = Json {
-        width: head.names.len(),
-        wanted,
-        layout,
-        row: Row::default(),
-        remarks,
+    let parser = JsonParser {
+        width: table.names.len(),
+        used_keys,
+        decoder,
+        cells: Cells::default(),
+        notes,
     };
-    Ok(Some((share.max(0.5), Box::new(json))))
+    Ok(Some(Candidate::new(share.max(0.5), parser)))
 }
 
-fn refuse_document(sample: &Sample) -> Result<()> {
-    let start = sample
-        .records()
-        .flatten()
-        .filter(|byte| !byte.is_ascii_whitespace());
-    let start: Vec<u8> = start.take(3).copied().collect();
-    let one_line_each =
-        sample.records().count() > 1 && sample.records().all(|line| line.starts_with(b"{"));
-    match start[..] {
-        [b'[', b'{', b'"'] | [b'{', b'"', _] if one_line_each => Err(Error::input(
-            "the lines begin as JSON, and none is valid",
-        )
-        .remedy(
-            "check the log's format; nginx needs `escape=json`, and quotes around each variable",
-        )),
-        [b'[', b'{', b'"'] | [b'{', b'"', _] if !sample.origin.found => Err(Error::input(
-            "this is a JSON document, not JSON Lines with one whole record a line",
-        )
-        .remedy(
-            "turn an array into lines with `jq -c '.[]'`, and indented records with `jq -c .`",
-        )),
-        _ => Ok(()),
+/// Returns an error with a remedy if a file begins as JSON although none of its lines is an object.
+fn refuse_other_json(preview: &Preview) -> Result<()> {
+    let lines = || preview.uncommented_lines();
+    let visible = lines().flatten().filter(|byte| !byte.is_ascii_whitespace());
+    let start: Vec<u8> = visible.take(3).copied().collect();
+    if !matches!(start[..], [b'[', b'{', b'"'] | [b'{', b'"', _]) {
+        return Ok(());
     }
+    if lines().count() > 1 && lines().all(|line| line.starts_with(b"{")) {
+        let remedy =
+            "check the log's format; nginx needs `escape=json`, and quotes around each variable";
+        return Err(Error::input("the lines begin as JSON, and none is valid").remedy(remedy));
+    }
+    if preview.file.is_discovered {
+        return Ok(());
+    }
+    let cause = "this is a JSON document, not JSON Lines with one whole record a line";
+    let remedy = "turn an array into lines with `jq -c '.[]'`, and indented records with `jq -c .`";
+    Err(Error::input(cause).remedy(remedy))
 }
 
-/// The braces of a line and what is between them. An array may have a record a line.
+/// The part of a line that should be a JSON object. It may follow a relay's prefix, and may be one
+/// item of an array that has an item on each line.
 #[inline]
-fn object(line: &[u8]) -> Option<&[u8]> {
+fn object_text(line: &[u8]) -> Option<&[u8]> {
     let line = line.trim_ascii();
     let text = match line {
         [b'{', ..] => line,
@@ -104,14 +105,14 @@ fn object(line: &[u8]) -> Option<&[u8]> {
 
 fn parse_value(text: &[u8]) -> Option<Value> {
     serde_json::from_slice(text)
-        .or_else(|_| serde_json::from_slice(&repaired(text)))
+        .or_else(|_| serde_json::from_slice(&with_valid_escapes(text)))
         .ok()
 }
 
-/// Valid JSON for what nginx writes: its `\xHH` escapes, and bytes that are not UTF-8. Both become
-/// the text `\xHH`, so that different bytes stay different.
+/// Repairs two things that nginx writes and JSON forbids: `\xHH` escapes, and bytes that are not
+/// UTF-8. Both become the literal text `\xHH`, so that different bytes stay different.
 #[cold]
-fn repaired(text: &[u8]) -> Vec<u8> {
+fn with_valid_escapes(text: &[u8]) -> Vec<u8> {
     let mut repaired = Vec::with_capacity(text.len());
     let mut escaped = false;
     for chunk in text.utf8_chunks() {
@@ -127,77 +128,75 @@ fn repaired(text: &[u8]) -> Vec<u8> {
     repaired
 }
 
+/// Stores each scalar in `value`, which is at the nested keys `path`, in `row`. A path that is new
+/// to `columns` gets the next column.
 fn flatten<'a>(
     value: &'a Value,
     path: &mut Vec<&'a str>,
-    keys: &mut IndexMap<Vec<&'a str>, usize>,
+    columns: &mut IndexMap<Vec<&'a str>, usize>,
     row: &mut Vec<Vec<u8>>,
 ) {
-    /// Beyond so many, keys are data, such as the names of cookies.
+    /// Keys beyond this number are ignored. They are data, such as the names of cookies.
     const MAX_KEYS: usize = 1_000;
     let text = match value {
         Value::Object(members) => {
             for (key, member) in members {
                 path.push(key);
-                flatten(member, path, keys, row);
+                flatten(member, path, columns, row);
                 path.pop();
             }
             return;
         }
         Value::Array(items) => {
-            return flatten(items.first().unwrap_or(&Value::Null), path, keys, row);
+            return flatten(items.first().unwrap_or(&Value::Null), path, columns, row);
         }
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
         other => other.to_string(),
     };
-    let next = keys.len();
-    if next < MAX_KEYS || keys.contains_key(path) {
-        let column = *keys.entry(path.clone()).or_insert(next);
+    let next = columns.len();
+    if next < MAX_KEYS || columns.contains_key(path) {
+        let column = *columns.entry(path.clone()).or_insert(next);
         row.resize(row.len().max(column + 1), Vec::new());
         row[column] = text.into_bytes();
     }
 }
 
-struct Json {
+struct JsonParser {
     width: usize,
-    wanted: Wanted,
-    layout: Layout,
-    row: Row,
-    remarks: Remarks,
+    used_keys: KeyTree,
+    decoder: RowDecoder,
+    cells: Cells,
+    notes: ParserNotes,
 }
 
-impl Parser for Json {
-    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, Fault> {
+impl LineParser for JsonParser {
+    fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, LineError> {
         if matches!(line.trim_ascii(), b"[" | b"]" | [b'#', ..]) {
-            return Err(Fault::NoRecord);
+            return Err(LineError::NotARecord);
         }
-        let text = object(line).ok_or(Fault::Malformed("it is not a JSON object"))?;
-        let mut fill = |text: &[u8]| {
-            self.row.reset(self.width);
-            self.wanted.fill(&mut self.row, text)
+        let text = object_text(line).ok_or(LineError::Malformed("it is not a JSON object"))?;
+        let mut extract = |text: &[u8]| {
+            self.cells.reset(self.width);
+            self.used_keys.extract(text, &mut self.cells)
         };
-        let filled = fill(text).or_else(|_| fill(&repaired(text)));
-        filled.map_err(|_| Fault::Malformed("it is not valid JSON"))?;
+        let extracted = extract(text).or_else(|_| extract(&with_valid_escapes(text)));
+        extracted.map_err(|_| LineError::Malformed("it is not valid JSON"))?;
         let lacks = |field| {
-            self.layout
-                .column(field)
-                .is_none_or(|column| self.row.get(column).is_empty())
+            let column = self.decoder.column(field);
+            column.is_none_or(|column| self.cells.get(column).is_empty())
         };
-        if [Field::Object, Field::Size, Field::Status]
-            .into_iter()
-            .all(lacks)
-        {
-            let has = |value: Value| MESSAGE_KEYS.iter().any(|key| value.get(key).is_some());
-            return Err(match parse_value(text).is_some_and(has) {
-                true => Fault::NoRequest,
-                false => Fault::Malformed("it lacks the keys that the first records have"),
+        if lacks(Field::Object) && lacks(Field::Size) && lacks(Field::Status) {
+            let is_message = |value: Value| MESSAGE_KEYS.iter().any(|key| value.get(key).is_some());
+            return Err(match parse_value(text).is_some_and(is_message) {
+                true => LineError::NotARequest,
+                false => LineError::Malformed("it lacks the keys that the first records have"),
             });
         }
-        self.layout.record(&self.row)
+        self.decoder.decode(&self.cells)
     }
 
-    fn remarks(&self) -> Option<&Remarks> {
-        Some(&self.remarks)
+    fn notes(&self) -> Option<&ParserNotes> {
+        Some(&self.notes)
     }
 }

@@ -1,12 +1,10 @@
-//! Cells as exports and spreadsheets write them.
+//! Parsing the cells of a log's table, in the forms that exports and spreadsheets give them.
 
 use crate::trace::formats::words::{self, Words};
-use crate::trace::numbers::{is_shortened, scaled, whole, without_exponent};
-use crate::trace::record::Fault;
+use crate::trace::numbers::{has_lost_digits, parse_scaled, without_exponent, without_grouping};
+use crate::trace::record::LineError;
 
-const NOT_A_SIZE: Fault = Fault::Malformed("the size is not a number");
-
-/// Whether a cell of a number or an optional field says that there is none.
+/// Whether a cell, of a number or an optional field, says that there is no value.
 #[inline]
 pub(super) fn is_missing(cell: &[u8]) -> bool {
     matches!(
@@ -24,108 +22,94 @@ pub(super) fn is_missing(cell: &[u8]) -> bool {
     )
 }
 
+/// The cell, or an empty text if it marks a missing value.
 #[inline]
 pub(super) fn or_empty(cell: &[u8]) -> &[u8] {
     if is_missing(cell) { b"" } else { cell }
 }
 
-pub(super) fn shortened(cell: &[u8]) -> Fault {
-    Fault::unclear(
+pub(super) fn lost_digits_error(cell: &[u8]) -> LineError {
+    LineError::ambiguous(
         cell,
         "is a number that a spreadsheet has cut to its first digits",
         "use the original file, or import that column as text",
     )
 }
 
-/// An object's or a client's name. Long ids that a spreadsheet has shortened would be false hits.
+/// Returns the name of an object or a client, unless it is a long id that a spreadsheet has rounded.
+/// Different ids would then be equal, and give false hits.
 #[inline]
-pub(in crate::trace::formats) fn key(cell: &[u8]) -> Result<&[u8], Fault> {
-    // A hexadecimal hash has no plus sign, so it is never taken for one.
-    if is_shortened(cell) {
-        return Err(shortened(cell));
+pub(in crate::trace::formats) fn check_name(cell: &[u8]) -> Result<&[u8], LineError> {
+    // A hexadecimal hash has no plus sign, so it is never mistaken for a rounded number.
+    if has_lost_digits(cell) {
+        return Err(lost_digits_error(cell));
     }
     Ok(cell)
 }
 
-/// `200`, `200.0`, `200 OK` or `TCP_MISS/200`; none is 0.
+/// Parses `200`, `200.0`, `200 OK` or `TCP_MISS/200`. A missing status gives 0.
 #[inline]
-pub(super) fn status(cell: &[u8]) -> Option<u16> {
-    words::status(cell).or_else(|| {
+pub(super) fn parse_status(cell: &[u8]) -> Option<u16> {
+    words::parse_status(cell).or_else(|| {
         if is_missing(cell) {
             return Some(0);
         }
         let code = Words(cell).next()?.rsplit(|byte| *byte == b'/').next()?;
-        let thousandths = decimal(code, 1_000).filter(|number| number.is_multiple_of(1_000))?;
+        let thousandths =
+            parse_decimal(code, 1_000).filter(|number| number.is_multiple_of(1_000))?;
         (thousandths < 1_000_000).then_some((thousandths / 1_000) as u16)
     })
 }
 
-/// Whole bytes; none is 0. `comma_groups` says that a comma cannot be a decimal mark.
+/// Parses a whole number of bytes. A missing size gives 0. With `comma_groups_digits`, a comma is
+/// known to separate thousands, and cannot be a decimal mark.
 #[inline]
-pub(super) fn size(cell: &[u8], comma_groups: bool) -> Result<u64, Fault> {
-    match words::size(cell) {
+pub(super) fn parse_size(cell: &[u8], comma_groups_digits: bool) -> Result<u64, LineError> {
+    match words::parse_size(cell) {
         Some(size) => Ok(size),
         None if is_missing(cell) => Ok(0),
-        None => spelled_size(cell, comma_groups),
+        None => parse_formatted_size(cell, comma_groups_digits),
     }
 }
 
+/// Parses a size that has a sign, decimals, an exponent or thousands separators.
 #[cold]
-fn spelled_size(cell: &[u8], comma_groups: bool) -> Result<u64, Fault> {
-    let not_whole = || {
-        let remedy = "write sizes in bytes, with no decimals and no marks between thousands";
-        Fault::unclear(cell, "is not plainly a whole number of bytes", remedy)
+fn parse_formatted_size(cell: &[u8], comma_groups_digits: bool) -> Result<u64, LineError> {
+    let ambiguous = || {
+        let remedy = "write sizes in bytes, with no decimals and no thousands separators";
+        LineError::ambiguous(cell, "is not clearly a whole number of bytes", remedy)
     };
-    if is_shortened(cell) {
-        return Err(shortened(cell));
+    if has_lost_digits(cell) {
+        return Err(lost_digits_error(cell));
     }
-    let number = match (without_exponent(cell), ungrouped(cell)) {
+    let number = match (without_exponent(cell), without_grouping(cell)) {
         (Some(number), _) => number,
-        // `1.000` is one byte or a thousand.
-        (_, Some((_, Some('.')))) => return Err(not_whole()),
-        (_, Some((_, Some(',')))) if !comma_groups => return Err(not_whole()),
-        (_, Some((number, _))) => number,
-        _ => cell.strip_prefix(b"+").unwrap_or(cell).to_owned(),
+        (None, Some(ungrouped)) => match ungrouped.lone_separator {
+            // `1.000` may be one byte or a thousand.
+            Some('.') => return Err(ambiguous()),
+            Some(',') if !comma_groups_digits => return Err(ambiguous()),
+            _ => ungrouped.number,
+        },
+        (None, None) => cell.strip_prefix(b"+").unwrap_or(cell).to_owned(),
     };
-    let bytes = scaled(&number, 1).ok_or(NOT_A_SIZE)?;
+    let bytes = parse_scaled(&number, 1).ok_or(LineError::Malformed("the size is not a number"))?;
     let mut decimals = number
         .iter()
         .skip_while(|byte| byte.is_ascii_digit())
         .skip(1);
     match decimals.all(|digit| *digit == b'0') {
         true => Ok(bytes),
-        false => Err(not_whole()),
+        false => Err(ambiguous()),
     }
 }
 
-/// A number without the marks between its thousands, and its mark if that is the only one and so
-/// might be a decimal mark.
-pub(super) fn ungrouped(cell: &[u8]) -> Option<(Vec<u8>, Option<char>)> {
-    let text = String::from_utf8_lossy(cell);
-    let mark = text.chars().find(|c| !c.is_ascii_digit())?;
-    // The last is a no-break space in a legacy code page.
-    ",. '\u{2019}\u{a0}\u{202f}\u{fffd}"
-        .contains(mark)
-        .then_some(())?;
-    let end = text.find(|c: char| c != mark && !c.is_ascii_digit());
-    let (grouped, decimals) = text.split_at(end.unwrap_or(text.len()));
-    let groups: Vec<&str> = grouped.split(mark).collect();
-    let (first, rest) = groups.split_first()?;
-    let leads = first.len() <= 3 && whole(first.as_bytes())? > 0;
-    (leads && rest.iter().all(|group| group.len() == 3)).then_some(())?;
-    let alone = rest.len() == 1 && decimals.is_empty();
-    Some((
-        (groups.concat() + decimals).into_bytes(),
-        alone.then_some(mark),
-    ))
-}
-
-/// A number times `unit`. Of nginx's list for several upstreams, the first.
+/// Parses a decimal number and multiplies it by `scale`. nginx logs a list of numbers if it tried
+/// several upstream servers, of which this takes the first.
 #[inline]
-pub(super) fn decimal(cell: &[u8], unit: u64) -> Option<u64> {
+pub(super) fn parse_decimal(cell: &[u8], scale: u64) -> Option<u64> {
     let first = Words(cell).next()?;
     let first = first.strip_suffix(b",").unwrap_or(first);
-    scaled(first, unit).or_else(|| scaled(&without_exponent(first)?, unit))
+    parse_scaled(first, scale).or_else(|| parse_scaled(&without_exponent(first)?, scale))
 }
 
 #[cfg(test)]
@@ -133,7 +117,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_size_is_read_where_it_has_one_meaning() {
+    fn a_size_with_only_one_possible_meaning_is_read() {
         for text in [
             "1234000",
             "1234000.0",
@@ -142,23 +126,33 @@ mod tests {
             "1.234.000",
             "1.234e+06",
         ] {
-            assert_eq!(size(text.as_bytes(), false).ok(), Some(1_234_000), "{text}");
+            assert_eq!(
+                parse_size(text.as_bytes(), false).ok(),
+                Some(1_234_000),
+                "{text}"
+            );
         }
-        assert_eq!(size("1\u{a0}234".as_bytes(), false).ok(), Some(1_234));
-        assert_eq!(size(b"1,234", true).ok(), Some(1_234));
+        assert_eq!(parse_size("1\u{a0}234".as_bytes(), false).ok(), Some(1_234));
+        assert_eq!(parse_size(b"1,234", true).ok(), Some(1_234));
     }
 
     #[test]
-    fn a_size_with_two_meanings_is_unclear_and_nonsense_is_malformed() {
+    fn a_size_with_two_meanings_is_ambiguous_and_nonsense_is_malformed() {
         for text in ["1.000", "1,234", "12.5", "1.23457E+11"] {
             assert!(
-                matches!(size(text.as_bytes(), false), Err(Fault::Unclear(_))),
+                matches!(
+                    parse_size(text.as_bytes(), false),
+                    Err(LineError::Ambiguous(_))
+                ),
                 "{text}"
             );
         }
         for text in ["-5", "12kB", "#REF!", "1,23,4"] {
             assert!(
-                matches!(size(text.as_bytes(), true), Err(Fault::Malformed(_))),
+                matches!(
+                    parse_size(text.as_bytes(), true),
+                    Err(LineError::Malformed(_))
+                ),
                 "{text}"
             );
         }

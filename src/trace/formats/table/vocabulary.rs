@@ -1,16 +1,24 @@
-//! The usual names of columns and keys, in lower case and with letters and digits only.
+//! The usual names of columns and JSON keys.
+//!
+//! All names are listed as [`canonical`] gives them. A family is a space-separated list of names.
 
-use crate::trace::{Field, TimeUnit};
+use crate::trace::columns::Field;
+use crate::trace::settings::TimeUnit;
 
-/// Names that one producer uses side by side, the best first. Columns from two families leave
-/// the choice unclear.
+/// The families of names for one field. A family holds names that one program may log side by side,
+/// the best first. If a table has columns from two families, the choice is ambiguous.
 type Families = &'static [&'static str];
 
-pub(super) const URLS: &str = "url requesturl httprequestrequesturl urlfull urloriginal httpurl fullurl csuri csurl \
+/// Names of a column that holds URLs.
+pub(super) const URL_NAMES: &str = "url requesturl httprequestrequesturl urlfull urloriginal httpurl fullurl csuri csurl \
      requesturi clientrequesturi csuristem uri clientrequestpath requestpath urlpath path";
 
-/// The names that say what a column holds.
-pub(super) fn clear(field: Field) -> Families {
+/// Names of a column that holds opaque keys, even if they look like URLs.
+pub(super) const KEY_NAMES: &str =
+    "key cachekey objectkey id objectid objid contentid itemid fileid";
+
+/// The names that are enough by themselves to identify the column of `field`.
+pub(super) fn specific_names(field: Field) -> Families {
     match field {
         Field::Time => &[
             "time",
@@ -32,7 +40,7 @@ pub(super) fn clear(field: Field) -> Families {
         ],
         Field::Date => &["date", "day"],
         Field::Object => &[
-            URLS,
+            URL_NAMES,
             "key cachekey objectkey",
             "objectid objid",
             "object obj",
@@ -93,8 +101,9 @@ pub(super) fn clear(field: Field) -> Families {
     }
 }
 
-/// The names that count only where no clear one is there, and the values bear them out.
-pub(super) fn vague(field: Field) -> Families {
+/// The names that identify the column of `field` only if no column has a specific name, and the
+/// column's values fit the field.
+pub(super) fn generic_names(field: Field) -> Families {
     match field {
         Field::Time => &["t", "seconds", "stamp", "when", "requesttime"],
         Field::Object => &["request requestline resource filename file page item name id"],
@@ -115,34 +124,36 @@ pub(super) fn vague(field: Field) -> Families {
     }
 }
 
-/// The column that tells a hit, whose duration is not the origin's.
-pub(super) const OUTCOMES: &str =
+/// Names of a column with the cache status. The duration of a hit is not a retrieval time.
+pub(super) const CACHE_STATUS_NAMES: &str =
     "xedgeresulttype cachecachestatus upstreamcachestatus cachestatus cacheresult";
 
-/// Columns beside which `host` is the client, as in Common Log Format.
-pub(super) const BESIDE_CLIENT: &str = "logname ident identity rfc931 authuser response";
+/// Names that show a table to be made from Common Log Format, in which `host` is the client.
+pub(super) const COMMON_LOG_NAMES: &str = "logname ident identity rfc931 authuser response";
 
-/// Columns that may name the site, or only the machine that logged.
-pub(super) const MAYBE_SITE: &str = "server hostname site ssitename host";
+/// Names of a column that may hold the site, or may hold only the machine that wrote the log.
+pub(super) const POSSIBLE_SITE_NAMES: &str = "server hostname site ssitename host";
 
-pub(super) fn normal(name: &str) -> String {
+/// The name in lower case, with only its letters and digits.
+pub(super) fn canonical(name: &str) -> String {
     let kept = name.chars().filter(|c| c.is_alphanumeric());
     kept.flat_map(char::to_lowercase).collect()
 }
 
-pub(super) fn is_among(name: &str, family: &str) -> bool {
+pub(super) fn is_in_family(name: &str, family: &str) -> bool {
     family.split(' ').any(|usual| usual == name)
 }
 
 /// Whether a header's cell is a usual name of any field.
-pub(in crate::trace::formats) fn is_usual(name: &str) -> bool {
-    let name = normal(name);
+pub(in crate::trace::formats) fn is_usual_name(name: &str) -> bool {
+    let name = canonical(name);
     Field::ALL.iter().any(|&field| {
-        let families = || clear(field).iter().chain(vague(field));
-        spellings(field, &name).any(|name| families().any(|family| is_among(name, family)))
+        let families = || specific_names(field).iter().chain(generic_names(field));
+        spellings(field, &name).any(|name| families().any(|family| is_in_family(name, family)))
     })
 }
 
+/// The suffixes that state a unit of time. A suffix comes before any shorter one that it ends with.
 const UNITS: [(&str, TimeUnit); 14] = [
     ("milliseconds", TimeUnit::Milliseconds),
     ("microseconds", TimeUnit::Microseconds),
@@ -160,23 +171,24 @@ const UNITS: [(&str, TimeUnit); 14] = [
     ("s", TimeUnit::Seconds),
 ];
 
-/// A normal name, and for a time also that name without a unit or `UTC` at its end.
+/// The forms under which a normalized name is looked up: the name itself and, if `field` is a time
+/// or a duration, the name without a unit or `utc` at its end.
 pub(super) fn spellings(field: Field, name: &str) -> impl Iterator<Item = &str> {
     let is_time = matches!(field, Field::Time | Field::Date | Field::Retrieval);
-    let endings = UNITS.iter().map(|unit| unit.0).chain(["utc", "µs"]);
-    let stems = endings.filter_map(move |ending| name.strip_suffix(ending).filter(|_| is_time));
+    let suffixes = UNITS.iter().map(|unit| unit.0).chain(["utc", "µs"]);
+    let stems = suffixes.filter_map(move |suffix| name.strip_suffix(suffix).filter(|_| is_time));
     std::iter::once(name).chain(stems)
 }
 
-/// The unit that ends a name as a word of its own: `time_ms`, `Time (s)`, `durationMs`.
-pub(super) fn unit(name: &str) -> Option<TimeUnit> {
+/// The unit that ends a name as a separate word, as in `time_ms`, `Time (s)` and `durationMs`.
+pub(super) fn unit_in_name(name: &str) -> Option<TimeUnit> {
     let name = name.replace('µ', "u");
     let name = name.trim_end_matches(|c: char| !c.is_alphanumeric());
-    UNITS.iter().find_map(|&(ending, unit)| {
-        let (stem, end) = name.split_at_checked(name.len().checked_sub(ending.len())?)?;
+    UNITS.iter().find_map(|&(suffix, unit)| {
+        let (stem, end) = name.split_at_checked(name.len().checked_sub(suffix.len())?)?;
         let last = stem.chars().next_back()?;
-        let apart =
+        let is_separate =
             !last.is_alphanumeric() || last.is_lowercase() && end.starts_with(char::is_uppercase);
-        (apart && end.eq_ignore_ascii_case(ending)).then_some(unit)
+        (is_separate && end.eq_ignore_ascii_case(suffix)).then_some(unit)
     })
 }

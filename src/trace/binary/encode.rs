@@ -1,0 +1,109 @@
+//! Writing a trace in the binary format, and hashing that encoding.
+
+use std::io::{self, Write};
+
+use sha2::{Digest, Sha256};
+
+use super::blocks::BlockWriter;
+use super::header::{
+    HAS_CLIENTS, HAS_MEDIA_TYPES, HAS_RETRIEVAL_TIMES, HAS_TIMES, Header, MAGIC, MEDIA_TYPE_CODES,
+    NAMES_ARE_NUMBERS, NAMES_ARE_URLS, VERSION,
+};
+use crate::base::text::hexadecimal;
+use crate::trace::dates::SECOND;
+use crate::trace::names::{ObjectNames, StringArena};
+use crate::trace::requests::Trace;
+
+pub(in crate::trace) fn encode(trace: &Trace, out: &mut dyn Write) -> io::Result<()> {
+    let header = header(trace);
+    let mut out = BlockWriter::new(out);
+    out.write_bytes(&MAGIC)?;
+    out.write_bytes(&VERSION.to_le_bytes())?;
+    for number in bytemuck::cast::<_, [u64; 8]>(header) {
+        out.write_bytes(&number.to_le_bytes())?;
+    }
+    out.write_checksum()?;
+
+    let ticks = gaps(trace).map(|gap| if gap == 0 { 0 } else { gap / header.tick });
+    out.write_column(std::iter::once(0).chain(ticks))?;
+    out.write_column(trace.objects.iter().map(|object| object.0.into()))?;
+    out.write_column(trace.clients.iter().flatten().map(|client| client.0.into()))?;
+    let retrieval_times = trace.retrieval_times.iter().flatten();
+    out.write_column(retrieval_times.map(|seconds| seconds.to_bits().into()))?;
+
+    out.write_column(trace.sizes.iter().map(|size| size.0))?;
+    let code = |media_type| {
+        let codes = MEDIA_TYPE_CODES.iter();
+        codes.take_while(|other| *other != media_type).count() as u64
+    };
+    out.write_column(trace.media_types.iter().flatten().map(code))?;
+    match &trace.object_names {
+        ObjectNames::Urls(names) | ObjectNames::Keys(names) => write_strings(names, &mut out)?,
+        ObjectNames::Numbers(numbers) => out.write_column(numbers.iter().copied())?,
+    }
+    write_strings(&trace.client_names, &mut out)?;
+    out.write_checksum()
+}
+
+fn header(trace: &Trace) -> Header {
+    let flag = |flag, is_set: bool| if is_set { flag } else { 0 };
+    let (name_flag, object_name_bytes) = match &trace.object_names {
+        ObjectNames::Urls(names) => (NAMES_ARE_URLS, names.bytes.len()),
+        ObjectNames::Keys(names) => (0, names.bytes.len()),
+        ObjectNames::Numbers(_) => (NAMES_ARE_NUMBERS, 0),
+    };
+    // The tick is the largest power of ten, up to a second, that divides every gap.
+    let mut tick = SECOND;
+    for gap in gaps(trace).filter(|gap| *gap != 0) {
+        while !gap.is_multiple_of(tick) {
+            tick /= 10;
+        }
+    }
+    Header {
+        flags: name_flag
+            | flag(HAS_TIMES, trace.has_times)
+            | flag(HAS_CLIENTS, trace.clients.is_some())
+            | flag(HAS_RETRIEVAL_TIMES, trace.retrieval_times.is_some())
+            | flag(HAS_MEDIA_TYPES, trace.media_types.is_some()),
+        requests: trace.len() as u64,
+        objects: trace.sizes.len() as u64,
+        clients: trace.client_count() as u64,
+        object_name_bytes: object_name_bytes as u64,
+        client_name_bytes: trace.client_names.bytes.len() as u64,
+        start: trace.times.first().map_or(0, |time| time.0),
+        tick,
+    }
+}
+
+/// The nanoseconds between each request and the next.
+fn gaps(trace: &Trace) -> impl Iterator<Item = u64> {
+    let pairs = trace.times.array_windows();
+    pairs.map(|&[before, after]| (after - before).0)
+}
+
+fn write_strings(strings: &StringArena, out: &mut BlockWriter) -> io::Result<()> {
+    out.write_column(strings.iter().map(|string| string.len() as u64))?;
+    out.write_bytes(&strings.bytes)
+}
+
+impl Trace {
+    /// The SHA-256 of the trace in the binary format, which holds everything that a run can see.
+    pub(crate) fn fingerprint(&self) -> String {
+        let mut writer = HashWriter(Sha256::new());
+        encode(self, &mut writer).expect("writing to a hasher cannot fail");
+        hexadecimal(&writer.0.finalize())
+    }
+}
+
+struct HashWriter(Sha256);
+
+impl Write for HashWriter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

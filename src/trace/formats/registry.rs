@@ -1,0 +1,48 @@
+//! The list of all input formats.
+
+use super::parser::{Candidate, Preview};
+use super::{binary, bu, common, csv, json, keys, oracle, squid, w3c, webcachesim};
+use crate::Result;
+use crate::trace::binary::has_magic_number;
+use crate::trace::clean::Cleaner;
+use crate::trace::files::{InputFile, Stream};
+use crate::trace::settings::Format;
+
+/// How a format is recognised and read.
+pub(super) enum FormatReader {
+    /// The function returns `None` if the file is not in this format, and an error if the file is
+    /// in this format but cannot be used.
+    Text(fn(&Preview) -> Result<Option<Candidate>>),
+    Binary {
+        /// Whether a file that begins with these bytes is in this format.
+        recognizes: fn(&[u8]) -> bool,
+        read: fn(&InputFile, &mut Stream, &mut Cleaner) -> Result<()>,
+    },
+}
+
+/// Every format with its description, in the order in which they are tried: the strictest first.
+#[rustfmt::skip]
+pub(super) const REGISTRY: [(Format, FormatReader, &str); Format::ALL.len()] = {
+    use FormatReader::{Binary, Text};
+    [
+        (Format::Binary, Binary { recognizes: has_magic_number, read: binary::read }, "coopcache's own: compact, checked, the fastest to load"),
+        (Format::OracleGeneral, Binary { recognizes: oracle::recognizes, read: oracle::read }, "libCacheSim's oracleGeneral"),
+        (Format::W3c, Text(w3c::probe), "W3C extended logs: IIS, CloudFront"),
+        (Format::Json, Text(json::probe), "JSON Lines: nginx, Caddy, Cloudflare and others"),
+        (Format::Bu, Text(bu::probe), "the BU-Web-Client traces"),
+        (Format::Squid, Text(squid::probe), "Squid's native access log"),
+        (Format::Common, Text(common::probe), "Common and Combined Log Format: Apache, nginx, the Internet Traffic Archive"),
+        (Format::Csv, Text(csv::probe), "tables with commas, tabs, semicolons, bars or spaces"),
+        (Format::Webcachesim, Text(webcachesim::probe), "webcachesim's `time id size`"),
+        (Format::Keys, Text(keys::probe), "one key a line"),
+    ]
+};
+
+/// The name and a one-line description of each format, in the order of [`Format`].
+// RENAME-LATER: format_descriptions
+pub(crate) fn formats() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let mut all = REGISTRY.map(|(format, _, description)| (format, description));
+    all.sort_unstable();
+    all.into_iter()
+        .map(|(format, description)| (format.name(), description))
+}
