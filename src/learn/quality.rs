@@ -1,4 +1,5 @@
-//! Measures of how well predictions match labels: the confusion matrix, its rates and the ROC curve.
+//! Measures of how well predictions match labels: the confusion matrix, its rates and the ROC
+//! curve.
 
 use std::ops::AddAssign;
 

@@ -3,7 +3,8 @@
 use crate::base::text::{csv, printable, spreadsheet_text};
 use crate::learn::evaluate::Evaluation;
 
-/// CSV whose cells may hold a user's text, which neither a terminal nor a spreadsheet may interpret.
+/// CSV whose cells may hold a user's text, which neither a terminal nor a spreadsheet may
+/// interpret.
 pub(super) fn escaped_csv(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let escape = |cell: String| spreadsheet_text(&printable(&cell)).into_owned();
     let rows = rows.into_iter().map(|row| row.into_iter().map(escape));

@@ -49,7 +49,8 @@ pub(super) struct DataSource {
     /// A table's class column [default: `revisit`, or else the last]
     #[arg(long, value_name = "COLUMN")]
     class: Option<String>,
-    /// The value of that column that is the positive class [default: 1, yes or true, or else the second]
+    /// The value of that column that is the positive class [default: 1, yes or true, or else the
+    /// second]
     #[arg(long, value_name = "VALUE")]
     positive: Option<String>,
     #[command(flatten)]

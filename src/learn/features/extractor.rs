@@ -19,7 +19,7 @@ const PREFETCH_DISTANCE: usize = 32;
 /// that a request causes only one miss in the processor's cache.
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
-struct ObjectHistory {
+struct ObjectSummary {
     last_time: Time,
     size: f64,
     last_position: u32,
@@ -46,7 +46,7 @@ pub(crate) struct FeatureExtractor<'a> {
     /// The object of each request, as an index into `histories`. If peers have separate histories,
     /// an object has a different index at each peer.
     objects: Cow<'a, [u32]>,
-    histories: Vec<ObjectHistory>,
+    histories: Vec<ObjectSummary>,
     /// This is `None` unless a feature needs clients.
     visits: Option<VisitTracker<'a>>,
     /// One bit for each request, which is set when the object is revisited within the window.
@@ -67,12 +67,12 @@ impl<'a> FeatureExtractor<'a> {
     ) -> Self {
         let objects: &[u32] = bytemuck::cast_slice(trace.objects());
         let (sizes, types) = (trace.sizes(), trace.types());
-        let empty_history = |object: usize| ObjectHistory {
+        let empty_history = |object: usize| ObjectSummary {
             size: sizes[object].0 as f64,
             media_type: types.map_or(0, |types| types[object] as u8),
-            ..ObjectHistory::default()
+            ..ObjectSummary::default()
         };
-        let (objects, histories): (_, Vec<ObjectHistory>) = match peers {
+        let (objects, histories): (_, Vec<ObjectSummary>) = match peers {
             None => (
                 objects.into(),
                 (0..sizes.len()).map(empty_history).collect(),

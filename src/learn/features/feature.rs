@@ -88,7 +88,8 @@ pub(super) fn request_schema(features: &[Feature]) -> Schema {
     Schema::binary(attributes.collect(), REVISIT)
 }
 
-/// Returns the `wanted` features that `trace` can provide, and adds a notice for each of the others.
+/// Returns the `wanted` features that `trace` can provide, and adds a notice for each of the
+/// others.
 pub(crate) fn available_features(
     trace: &Trace,
     wanted: &[Feature],

@@ -1,9 +1,9 @@
 //! The learning algorithms, with one file or folder for each.
 //!
-//! A learner is a function named `fit`. It takes [`TrainingData`] and returns a [`FitResult`], whose
-//! model implements [`Model`]. A learner that has settings also defines a `Settings` struct with a
-//! `check` method. No learner knows about the others or about `learn/registry.rs`, where a new
-//! learner must be listed. `forest.rs` is a short example.
+//! A learner is a function named `fit`. It takes [`TrainingData`] and returns a [`FitResult`],
+//! whose model implements [`Model`]. A learner that has settings also defines a `Settings` struct
+//! with a `check` method. No learner knows about the others or about `learn/registry.rs`, where a
+//! new learner must be listed. `forest.rs` is a short example.
 //!
 //! The learners share these parts:
 //!

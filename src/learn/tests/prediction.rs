@@ -123,5 +123,5 @@ fn a_warm_up_without_a_revisit_gets_a_notice() {
         .report
         .notices;
     assert!(notices[0].contains("every training row has revisit = 0"));
-    assert!(notices[1].contains("predicts no revisit position all"));
+    assert!(notices[1].contains("predicts no revisit at all"));
 }

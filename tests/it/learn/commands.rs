@@ -104,10 +104,10 @@ fn figures_over_folds_agree_with_the_predictions_file() {
             (all.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / 3.0).sqrt(),
         ]
     };
-    let assert_close = |output: &Value, expected: f64| {
+    let assert_close = |found: &Value, expected: f64| {
         assert!(
-            (output.as_f64().unwrap() - expected).abs() < 1e-9,
-            "{output} {expected}"
+            (found.as_f64().unwrap() - expected).abs() < 1e-9,
+            "{found} {expected}"
         )
     };
     let [mean, deviation] = spread([1, 2, 3, 4].map(|fold| accuracy("j48", fold)));
@@ -255,7 +255,8 @@ fn a_bad_flag_is_named_with_its_remedy() {
     }
 }
 
-/// The expected figures are those of Weka 3.6.14 on the exported tables, from `check_weka.py`.
+/// The expected figures are those of Weka 3.6.14 on the exported tables, as
+/// `tests/external/check_weka.py` finds them.
 #[test]
 #[ignore = "needs the real traces: set COOPCACHE_TRACES"]
 fn j48_and_naive_bayes_match_weka_on_the_bu_trace() {

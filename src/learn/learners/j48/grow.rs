@@ -1,7 +1,9 @@
 //! Grows a C4.5 tree. Each numeric column is sorted once, and stays sorted as it is divided among
 //! the branches.
 
-use super::subtree::{ColumnTest, Subtree, TOLERANCE, WeightedRow, class_counts, training_errors};
+use super::recursive::{
+    ColumnTest, RecursiveTree, TOLERANCE, WeightedRow, class_counts, training_errors,
+};
 use crate::learn::learners::entropy::Entropy;
 use crate::learn::learners::numeric::midpoint;
 use crate::learn::learners::training::{ClassCounts, minus, total};
@@ -38,7 +40,7 @@ struct GainRatioGrower<'a> {
     in_branch: Vec<bool>,
 }
 
-pub(super) fn grow(table: &Table, rows: Vec<WeightedRow>, min_leaf: u32) -> Subtree {
+pub(super) fn grow(table: &Table, rows: Vec<WeightedRow>, min_leaf: u32) -> RecursiveTree {
     let attributes = &table.schema.attributes;
     let sort = |(column, attribute): (usize, &Attribute)| match attribute.values {
         None => table.sorted_column(column),
@@ -75,9 +77,9 @@ impl GainRatioGrower<'_> {
         rows: Vec<WeightedRow>,
         sorted: SortedColumns,
         depth: usize,
-    ) -> Subtree {
+    ) -> RecursiveTree {
         let counts = class_counts(&rows);
-        let leaf = Subtree::leaf(counts, training_errors(counts));
+        let leaf = RecursiveTree::leaf(counts, training_errors(counts));
         let has_too_few_rows = total(counts) < 2.0 * self.min_leaf - TOLERANCE;
         if has_too_few_rows || leaf.errors < TOLERANCE || depth == MAX_DEPTH {
             return leaf;
@@ -89,14 +91,14 @@ impl GainRatioGrower<'_> {
         // Freeing the rows before recursing keeps the memory of a deep tree small.
         drop(rows);
         let sorted_by_branch = self.divide_sorted(sorted, &branches);
-        let children: Vec<Subtree> = (branches.into_iter().zip(sorted_by_branch))
+        let children: Vec<RecursiveTree> = (branches.into_iter().zip(sorted_by_branch))
             .map(|(rows, sorted)| self.grow_subtree(rows, sorted, depth + 1))
             .collect();
         let errors = children.iter().map(|child| child.errors).sum();
         if errors >= leaf.errors - SLACK {
             return leaf;
         }
-        Subtree {
+        RecursiveTree {
             counts,
             errors,
             split: Some(split),
@@ -242,7 +244,8 @@ impl GainRatioGrower<'_> {
         })
     }
 
-    /// The best split of a numeric column at a threshold. `known` has the class counts of `entries`.
+    /// The best split of a numeric column at a threshold. `known` has the class counts of
+    /// `entries`.
     fn numeric_split(
         &self,
         column: usize,

@@ -1,12 +1,12 @@
 //! C4.5 release 8 (Quinlan 1993, 1996), with the defaults of Weka's J48.
 //!
 //! `grow.rs` grows a tree by gain ratio, and `prune.rs` prunes it by a pessimistic estimate of its
-//! errors, with subtree raising. Both work on the recursive tree in `subtree.rs`, which is flattened
-//! at the end. A row whose tested value is missing is divided among all branches.
+//! errors, with subtree raising. Both work on the recursive tree in `recursive.rs`, which is
+//! flattened at the end. A row whose tested value is missing is divided among all branches.
 
 mod grow;
 mod prune;
-mod subtree;
+mod recursive;
 
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +15,7 @@ use super::training::TrainingData;
 use super::tree::Tree;
 use crate::Result;
 use crate::learn::bounds::{require, require_at_least};
-use subtree::WeightedRow;
+use recursive::WeightedRow;
 
 /// The `[learn.j48]` table of a scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::subtree::{Subtree, TOLERANCE, WeightedRow, class_counts, training_errors};
+use super::recursive::{RecursiveTree, TOLERANCE, WeightedRow, class_counts, training_errors};
 use crate::learn::learners::training::{ClassCounts, total};
 use crate::learn::table::Table;
 
@@ -31,7 +31,7 @@ impl<'a> Pruner<'a> {
     }
 
     /// Prunes `subtree`, which `rows` reach, and sets its class counts and estimated errors.
-    pub(super) fn prune(&self, subtree: &mut Subtree, rows: &[WeightedRow]) {
+    pub(super) fn prune(&self, subtree: &mut RecursiveTree, rows: &[WeightedRow]) {
         subtree.counts = class_counts(rows);
         let errors_as_leaf = self.leaf_errors(subtree.counts);
         // The loop repeats after a branch has been raised, because that branch now has more rows.
@@ -66,14 +66,14 @@ impl<'a> Pruner<'a> {
             subtree.split = raised.split;
             subtree.children = raised.children;
         }
-        *subtree = Subtree::leaf(subtree.counts, errors_as_leaf);
+        *subtree = RecursiveTree::leaf(subtree.counts, errors_as_leaf);
     }
 
     /// The estimated errors of a pruned subtree on `rows`. With `keeps_own_rows`, those rows are in
     /// addition to the rows that the subtree has already.
     fn estimate_errors(
         &self,
-        subtree: &Subtree,
+        subtree: &RecursiveTree,
         rows: &[WeightedRow],
         keeps_own_rows: bool,
     ) -> f64 {

@@ -47,8 +47,8 @@ impl LeastSquares {
         self.solve(terms).1
     }
 
-    /// Removes the least useful term repeatedly until only the constant is left. Returns the indices
-    /// of the terms at the step with the lowest generalised cross-validation (GCV) error.
+    /// Removes the least useful term repeatedly until only the constant is left. Returns the
+    /// indices of the terms at the step with the lowest generalised cross-validation (GCV) error.
     pub(super) fn select_terms(&self, rows: usize, knot_penalty: f64) -> Vec<usize> {
         let gcv_of = |terms: &[usize]| {
             let term_count = terms.len() as f64;

@@ -123,8 +123,9 @@ impl ForwardPass<'_> {
         values
     }
 
-    /// Returns the unit vector that `values` would add to the basis, and the coordinates of `values`
-    /// in the extended basis. Returns `None` if `values` is linearly dependent on the basis.
+    /// Returns the unit vector that `values` would add to the basis, and the coordinates of
+    /// `values` in the extended basis. Returns `None` if `values` is linearly dependent on the
+    /// basis.
     fn new_axis(&self, mut values: Vec<f64>) -> Option<(Vec<f64>, Vec<f64>)> {
         let squared_length = dot(&values, &values);
         let mut coordinates = orthogonalise(&mut values, &self.basis);
@@ -239,8 +240,8 @@ impl ForwardPass<'_> {
         // linear axis, and with the residual. `slopes` holds their derivatives by the knot.
         let mut products = vec![0.0; axes + 2];
         let mut slopes = vec![0.0; axes + 2];
-        // These are sums over the rows above the knot. They add up the squared parent value times 1,
-        // times the distance from the knot, and times the square of that distance.
+        // These are sums over the rows above the knot. They add up the squared parent value times
+        // 1, times the distance from the knot, and times the square of that distance.
         let (mut mass, mut moment, mut squared_length) = (0.0, 0.0, 0.0);
         let (mut best_gain, mut functions) = (0.0, vec![linear]);
         let mut min_rows_above = end_span;

@@ -74,17 +74,17 @@ impl ColumnTest {
 }
 
 /// A node with all its descendants.
-pub(super) struct Subtree {
+pub(super) struct RecursiveTree {
     pub(super) counts: ClassCounts,
     /// After growing, these are the errors on the training rows. After pruning, they are the
     /// pessimistic estimate.
     pub(super) errors: f64,
     /// This is `None` for a leaf.
     pub(super) split: Option<ColumnTest>,
-    pub(super) children: Vec<Subtree>,
+    pub(super) children: Vec<RecursiveTree>,
 }
 
-impl Subtree {
+impl RecursiveTree {
     pub(super) fn leaf(counts: ClassCounts, errors: f64) -> Self {
         Self {
             counts,
