@@ -189,7 +189,7 @@ fn the_weighted_sum_label_gets_its_warning_even_when_read_from_a_file() {
             warnings[0]
                 .as_str()
                 .unwrap()
-                .contains("a function of its fold_lines inputs")
+                .contains("a function of its own inputs")
         );
         assert_eq!(warnings[1], Value::Null);
     }
