@@ -126,15 +126,3 @@ pub fn bu_folder_path() -> PathBuf {
     };
     UNPACKED.get_or_init(unpack).clone()
 }
-
-/// [`real_trace_path`], or `None` if `COOPCACHE_TRACES` is unset.
-#[allow(dead_code, reason = "its last callers are moving to `real_trace_path`")]
-pub fn real_trace(name: &str) -> Option<PathBuf> {
-    std::env::var_os("COOPCACHE_TRACES").map(|_| real_trace_path(name))
-}
-
-/// [`bu_folder_path`], or `None` if `COOPCACHE_TRACES` is unset.
-#[allow(dead_code, reason = "its last callers are moving to `bu_folder_path`")]
-pub fn bu_folder() -> Option<PathBuf> {
-    std::env::var_os("COOPCACHE_TRACES").map(|_| bu_folder_path())
-}
