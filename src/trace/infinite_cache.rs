@@ -44,7 +44,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::trace::seeded(64))]
+        #![proptest_config(crate::trace::property_tests::seeded(64))]
 
         #[test]
         fn the_counts_equal_those_of_a_cache_that_never_evicts(

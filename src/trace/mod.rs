@@ -3,8 +3,8 @@
 //! A [`Trace`] is a cleaned sequence of requests in order of time, which every run of an experiment
 //! shares. There are three ways to get one:
 //!
-//! - [`load()`] reads the logs that [`Settings`] names, in any [`Format`]. With the trace it returns
-//!   a [`Reading`], which accounts for every record that was dropped.
+//! - [`load()`] reads the logs that [`Settings`] names, in any [`Format`]. With the trace it
+//!   returns a [`Reading`], which accounts for every record that was dropped.
 //! - [`generate()`] makes the seeded synthetic workload that [`GeneratorSettings`] describes.
 //! - [`TraceBuilder`] takes [`TraceRow`]s from memory.
 //!
@@ -58,6 +58,8 @@ mod media;
 mod names;
 mod numbers;
 mod profile;
+#[cfg(test)]
+mod property_tests;
 mod reading;
 mod record;
 mod requests;
@@ -81,14 +83,3 @@ pub use requests::Trace;
 pub(crate) use settings::{BuClient, SizeRule, TimeBound, TimeUnit};
 pub use settings::{Format, Settings};
 pub(crate) use write::{OutputFormat, TraceWriter};
-
-/// The configuration of a property test that tries the same `cases` cases on every run.
-#[cfg(test)]
-fn seeded(cases: u32) -> proptest::test_runner::Config {
-    proptest::test_runner::Config {
-        cases,
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1995),
-        failure_persistence: None,
-        ..Default::default()
-    }
-}

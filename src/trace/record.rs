@@ -132,7 +132,8 @@ pub(super) enum LineError {
     OpenQuote,
     /// The line does not fit the format, for the reason given.
     Malformed(&'static str),
-    /// A value has two possible meanings. This stops the reading, unless malformed lines are allowed.
+    /// A value has two possible meanings. This stops the reading, unless malformed lines are
+    /// allowed.
     Ambiguous(Box<Error>),
     /// The rest of the file cannot be trusted, so the reading stops.
     Fatal(Box<Error>),

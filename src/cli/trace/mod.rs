@@ -87,7 +87,7 @@ pub(super) fn execute(arguments: Arguments) -> Result<()> {
     }
 }
 
-/// Makes an error about a scenario key name the key's flag, because these commands have no scenario.
+/// These commands have no scenario, so an error about a key is given that key's flag as its place.
 fn with_flag_as_place(error: Error) -> Error {
     let name = error.blamed_key().and_then(|key| key.rsplit('.').next());
     match name.map(|name| format!("--{}", name.replace('_', "-"))) {

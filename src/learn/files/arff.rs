@@ -167,7 +167,8 @@ fn read_row(tokens: &[Token], line: u64, table: &mut Sheet) -> Result<()> {
     table.push_row(line, &cells)
 }
 
-/// Reads a row of `position value` pairs. A column that it leaves out is 0, or its first nominal value.
+/// Reads a row of `position value` pairs. A column that it leaves out is 0, or its first nominal
+/// value.
 fn read_sparse_row(pairs: &[Token], line: u64, table: &mut Sheet) -> Result<()> {
     let defaults = table.sparse_defaults();
     let mut cells: Vec<Option<&str>> = defaults.iter().map(Option::as_deref).collect();

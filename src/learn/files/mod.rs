@@ -1,15 +1,15 @@
 //! Reading and writing the tables that learners use, as ARFF and CSV files.
 //!
 //! [`read()`] parses either format (`arff.rs`, `csv.rs`) into a [`Sheet`], which holds the cells as
-//! text (`raw_table.rs`, `column.rs`). That is then converted to a numeric table, with a schema that
-//! is either inferred from the file or taken from a training table or a model. `labels.rs` decides
-//! which class is the positive one, and `write.rs` writes tables.
+//! text (`raw_table.rs`, `column.rs`). That is then converted to a numeric table, with a schema
+//! that is either inferred from the file or taken from a training table or a model. `labels.rs`
+//! decides which class is the positive one, and `write.rs` writes tables.
 //!
 //! Decompression, text encodings, the splitting of CSV and the parsing of numbers are shared with
 //! the trace readers, in `trace::files` and `trace::delimited`.
 //!
-//! A new format needs a file here that fills a [`Sheet`], a variant of [`TableFormat`], and a branch
-//! in [`read()`].
+//! A new format needs a file here that fills a [`Sheet`], a variant of [`TableFormat`], and a
+//! branch in [`read()`].
 
 mod arff;
 mod column;
@@ -39,7 +39,8 @@ pub(crate) fn read(path: &Path, notices: &mut Vec<String>) -> Result<Sheet> {
     Ok(table)
 }
 
-/// Whether the file is a table and not a trace: ARFF, or CSV whose last column is named like a class.
+/// Whether the file is a table and not a trace: ARFF, or CSV whose last column is named like a
+/// class.
 pub(crate) fn is_table(path: &Path) -> bool {
     let start = peek_text(path).unwrap_or_default();
     is_arff(path, &start) || csv::has_class_column(&start)

@@ -155,7 +155,8 @@ impl Sheet {
         Some(Attribute { name, values })
     }
 
-    /// Converts the rows that have a class to a table with this `schema`. Columns are matched by name.
+    /// Converts the rows that have a class to a table with this `schema`. Columns are matched by
+    /// name.
     // RENAME-LATER: to_table
     pub(crate) fn table(&self, schema: &Schema, notices: &mut Vec<String>) -> Result<Table> {
         let required_column = |name: &str| {

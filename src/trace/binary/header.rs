@@ -2,7 +2,8 @@
 
 use crate::trace::media::MediaType;
 
-/// Like PNG's magic number, this one is altered by a transfer in text mode, which exposes the damage.
+/// Like PNG's magic number, this one is altered by a transfer in text mode, which exposes the
+/// damage.
 pub(super) const MAGIC: [u8; 8] = *b"\x89CCT\r\n\x1a\n";
 pub(super) const VERSION: u32 = 1;
 

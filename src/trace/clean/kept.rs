@@ -8,7 +8,8 @@ use crate::trace::names::{ObjectNames, StringArena};
 use crate::trace::settings::{Settings, SizeRule};
 use crate::{Bytes, ClientId, ObjectId, Time};
 
-/// The size of a record, such as a 304, that counts at the size which other records give its object.
+/// The size of a record, such as a 304, that counts at the size which other records give its
+/// object.
 pub(super) const SIZE_NOT_LOGGED: u64 = 0;
 
 /// Whether the second pass needs each record's own size, and not only each object's largest.

@@ -79,7 +79,8 @@ impl ReadingBuilder {
         }
     }
 
-    /// Adds a notice about `file`. The same text is shown only once, however many files it is about.
+    /// Adds a notice about `file`. The same text is shown only once, however many files it is
+    /// about.
     pub fn add_file_notice(&mut self, file: &str, text: &str) {
         match self
             .file_notices

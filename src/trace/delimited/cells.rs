@@ -160,7 +160,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::trace::seeded(256))]
+        #![proptest_config(crate::trace::property_tests::seeded(256))]
 
         #[test]
         fn a_row_that_the_csv_crate_writes_is_read_back(

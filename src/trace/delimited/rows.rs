@@ -50,7 +50,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::trace::seeded(2_000))]
+        #![proptest_config(crate::trace::property_tests::seeded(2_000))]
 
         #[test]
         fn any_text_is_split_as_the_csv_crate_splits_it(

@@ -5,8 +5,8 @@
 //! | Rule | The caller knows | Used for |
 //! |---|---|---|
 //! | [`TableStart::by_known_names`] | Some names that the header may hold | Logs |
-//! | [`TableStart::by_consistent_rows`] | Nothing, and there may be no header | Logs with other names |
-//! | [`TableStart::by_usual_width`] | That there is a header and no damaged row | Learners' tables |
+//! | [`TableStart::by_consistent_rows`] | Nothing; a header may be missing | Other logs |
+//! | [`TableStart::by_usual_width`] | There is a header, and no row is damaged | Learning |
 //!
 //! The rules for logs take `#` as the start of a comment, and allow spaces as the delimiter. In a
 //! learner's table, both are ordinary characters.

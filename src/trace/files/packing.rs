@@ -68,7 +68,8 @@ impl Packing {
     }
 }
 
-/// Recognises a tar archive by its first header's checksum, since old archives have no magic number.
+/// Recognises a tar archive by its first header's checksum, since old archives have no magic
+/// number.
 fn is_tar(head: &[u8]) -> bool {
     const CHECKSUM: std::ops::Range<usize> = 148..156;
     let Some(header) = head.get(..TAR_BLOCK_SIZE) else {

@@ -61,7 +61,8 @@ impl<'a> Stream<'a> {
         io::copy(self, &mut io::sink()).map(drop)
     }
 
-    /// Skips leading zero bytes. A log begins with them if it was truncated while a server had it open.
+    /// Skips leading zero bytes. A log begins with them if it was truncated while a server had it
+    /// open.
     pub fn skip_zeros(&mut self) -> io::Result<()> {
         loop {
             let zeros = self.buffered().iter().take_while(|byte| **byte == 0);

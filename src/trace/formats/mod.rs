@@ -1,12 +1,12 @@
 //! The input formats, and the detection of a file's format from its content.
 //!
-//! [`read()`] detects the format of a plain stream and hands its records to the cleaner. Each format
-//! has a file or folder of its own, and is one of two kinds:
+//! [`read()`] detects the format of a plain stream and hands its records to the cleaner. Each
+//! format has a file or folder of its own, and is one of two kinds:
 //!
 //! - A text format has a `probe` function, which scores a `Preview` of the file's first lines and
 //!   returns a `LineParser` (both in `parser.rs`). `lines.rs` then feeds every line to that parser.
-//!   `words.rs` has helpers for space-separated logs. `table/` finds the fields among named columns,
-//!   for CSV, W3C and JSON logs.
+//!   `words.rs` has helpers for space-separated logs. `table/` finds the fields among named
+//!   columns, for CSV, W3C and JSON logs.
 //! - A binary format has one function that recognises its first bytes and one that reads it.
 //!
 //! To add a format, write its file here, add a variant to `Format` in `trace/settings.rs`, and list

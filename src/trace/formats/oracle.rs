@@ -41,8 +41,8 @@ impl OracleRecord {
         out.write_all(&self.next.to_le_bytes())
     }
 
-    /// Whether `next` is a possible position. In text and in other binary layouts, those eight bytes
-    /// are seldom such a small number.
+    /// Whether `next` is a possible position. In text and in other binary layouts, those eight
+    /// bytes are seldom such a small number.
     #[inline]
     fn is_plausible(&self) -> bool {
         (-2..1 << 40).contains(&self.next) || self.next == i64::MAX

@@ -105,8 +105,8 @@ fn parse_time(timestamp: &[u8], start: &[u8]) -> Option<Time> {
         .or_else(|| dates::parse(words::after_relay_prefix(start)?))
 }
 
-/// Takes the URL, the user and the hierarchy code from `words`. A URL may contain spaces, so it runs
-/// up to the user, which is the word before the hierarchy code.
+/// Takes the URL, the user and the hierarchy code from `words`. A URL may contain spaces, so it
+/// runs up to the user, which is the word before the hierarchy code.
 #[inline]
 fn url_and_hierarchy<'a>(words: &mut Words<'a>) -> Option<(&'a [u8], &'a [u8])> {
     let text = words.0.trim_ascii_start();

@@ -113,7 +113,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::trace::seeded(256))]
+        #![proptest_config(crate::trace::property_tests::seeded(256))]
 
         #[test]
         fn words_equal_a_plain_split_at_spaces_and_tabs(

@@ -3,9 +3,9 @@
 //! Each request is, in this order of choice, part of the flash crowd, a one-timer, a repeat of a
 //! recent request, or a draw from a Zipf law over the common objects or the community's own.
 //!
-//! `arrivals.rs` decides when requests come, `picker.rs` who requests which object, and `objects.rs`
-//! what a new object is like. Each has its own random stream, so a change to one leaves the draws
-//! of the others as they were. A new setting goes in `settings.rs`.
+//! `arrivals.rs` decides when requests come, `picker.rs` who requests which object, and
+//! `objects.rs` what a new object is like. Each has its own random stream, so a change to one
+//! leaves the draws of the others as they were. A new setting goes in `settings.rs`.
 
 mod arrivals;
 mod objects;

@@ -33,7 +33,8 @@ const EMPTY: Bucket = Bucket {
 
 #[derive(Default)]
 pub(in crate::trace) struct NumberInterner {
-    /// For each number below [`DIRECT_LIMIT`], its id plus 1 (0 if it is unseen) and its largest size.
+    /// For each number below [`DIRECT_LIMIT`], its id plus 1 (0 if it is unseen) and its largest
+    /// size.
     direct: Vec<[u32; 2]>,
     /// The hash table for all other numbers, which is at most five eighths full.
     buckets: Vec<Bucket>,

@@ -59,7 +59,8 @@ impl Interner {
             *hashed = hash(name);
             prefetch(&self.slots[*hashed as usize & mask]);
         }
-        // Most names are in their home slot or the next one, so each id is guessed without a branch.
+        // Most names are in their home slot or the next one, so each id is guessed without a
+        // branch.
         for (id, &hash) in ids.iter_mut().zip(&hashes) {
             let home = hash as usize & mask;
             *id = self.slots[(home + usize::from(self.slots[home].hash != hash)) & mask].id;

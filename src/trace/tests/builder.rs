@@ -11,7 +11,7 @@ const CLIENTS: [&str; 4] = ["alice", "10.0.0.1", "10.0.0.1:8080", ""];
 const MILLISECOND: u64 = 1_000_000;
 
 proptest! {
-    #![proptest_config(crate::trace::seeded(128))]
+    #![proptest_config(crate::trace::property_tests::seeded(128))]
 
     #[test]
     fn a_built_trace_equals_the_same_rows_read_from_csv(

@@ -134,7 +134,7 @@ fn is_numbered_by_first_appearance(mut ids: impl Iterator<Item = u32>) -> bool {
 }
 
 proptest! {
-    #![proptest_config(crate::trace::seeded(300))]
+    #![proptest_config(crate::trace::property_tests::seeded(300))]
 
     #[test]
     fn any_combination_of_rules_equals_the_model(

@@ -59,7 +59,7 @@ fn check(bytes: &[u8], settings: &Settings) {
 }
 
 proptest! {
-    #![proptest_config(crate::trace::seeded(400))]
+    #![proptest_config(crate::trace::property_tests::seeded(400))]
 
     #[test]
     fn edited_text_is_read_or_refused(

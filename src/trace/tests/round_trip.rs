@@ -22,7 +22,7 @@ fn ticks(trace: &Trace, tick: u64) -> Vec<u64> {
 }
 
 proptest! {
-    #![proptest_config(crate::trace::seeded(128))]
+    #![proptest_config(crate::trace::property_tests::seeded(128))]
 
     #[test]
     fn binary_and_csv_keep_everything(
@@ -57,8 +57,9 @@ proptest! {
     }
 
     #[test]
-    fn an_empty_file_and_a_range_that_covers_everything_leave_a_binary_trace_unchanged(trace in any_trace()) {
-        let settings = Settings { from: trace.has_times.then(|| "0s".parse().unwrap()), ..Settings::default() };
+    fn an_empty_file_and_a_full_time_range_leave_a_binary_trace_unchanged(trace in any_trace()) {
+        let from = trace.has_times.then(|| "0s".parse().unwrap());
+        let settings = Settings { from, ..Settings::default() };
         let files = [written(&trace, OutputFormat::Binary, ""), b"# no records\n".to_vec()];
         let back = load_files(&files, &settings).unwrap().trace;
         prop_assert_eq!(format!("{back:?}"), format!("{trace:?}"));

@@ -71,7 +71,8 @@ prop_compose! {
                 trace.retrieval_times.get_or_insert_default().push(((step * 37 + 1) as f64 / 1e3) as f32);
             }
         }
-        trace.object_names = if urls { ObjectNames::Urls(object_ids.names) } else { ObjectNames::Keys(object_ids.names) };
+        let name_kind = if urls { ObjectNames::Urls } else { ObjectNames::Keys };
+        trace.object_names = name_kind(object_ids.names);
         trace.client_names = client_ids.names;
         trace
     }

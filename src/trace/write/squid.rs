@@ -48,7 +48,8 @@ pub(super) fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-/// Whether any of the names contains a space or a control byte, which would break the line's format.
+/// Whether any of the names contains a space or a control byte, which would break the line's
+/// format.
 fn need_escapes(names: &StringArena) -> bool {
     names.bytes.iter().any(|byte| *byte <= b' ')
 }

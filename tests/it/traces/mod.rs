@@ -20,7 +20,8 @@ fn counts(stats: &Value) -> [u64; 5] {
         .map(|key| stats[key].as_u64().unwrap())
 }
 
-/// The output of `trace stats` for a file with this content, whose name gives no hint of its format.
+/// The output of `trace stats` for a file with this content, whose name gives no hint of its
+/// format.
 #[track_caller]
 fn stats(content: impl AsRef<[u8]>, flags: &str) -> Value {
     Sandbox::new()

@@ -80,8 +80,8 @@ impl<'de> Visitor<'de> for Extractor<'_> {
     }
 
     fn visit_f64<E>(self, number: f64) -> Result<(), E> {
-        // serde_json rounds an integer beyond 64 bits. Written as a spreadsheet would write it, such
-        // an id is later refused for having lost digits.
+        // serde_json rounds an integer beyond 64 bits. Written as a spreadsheet would write it,
+        // such an id is later refused for having lost digits.
         match number >= u64::MAX as f64 {
             true => self.store(format!("{number:.5E}").replace('E', "E+").as_bytes()),
             false => self.store(number.to_string().as_bytes()),

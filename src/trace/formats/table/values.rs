@@ -36,8 +36,8 @@ pub(super) fn lost_digits_error(cell: &[u8]) -> LineError {
     )
 }
 
-/// Returns the name of an object or a client, unless it is a long id that a spreadsheet has rounded.
-/// Different ids would then be equal, and give false hits.
+/// Returns the name of an object or a client, unless it is a long id that a spreadsheet has
+/// rounded. Different ids would then be equal, and give false hits.
 #[inline]
 pub(in crate::trace::formats) fn check_name(cell: &[u8]) -> Result<&[u8], LineError> {
     // A hexadecimal hash has no plus sign, so it is never mistaken for a rounded number.
