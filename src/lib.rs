@@ -8,6 +8,7 @@ mod deprecated;
 pub mod experiment;
 mod learn;
 pub mod report;
+mod ring_study;
 mod sim;
 pub mod trace;
 

@@ -1,34 +1,50 @@
-//! The simulation: an event clock, peers, a network, cooperation schemes and counters.
+//! The cache simulation: it replays a trace through tiers of peers and counts what happens.
 //!
-//! [`simulate`] replays a trace on one [`engine`]. A [scheme](schemes) decides where a local miss
-//! goes; the engine moves time, messages and objects, and does the counting. docs/model.md
-//! describes the model.
+//! ```text
+//!             ┌──────────────────── one tier ────────────────────┐
+//! request ──▶ │ router ──▶ peer's cache ──▶ cooperation scheme   │ ──▶ next tier ──▶ … ──▶ origin
+//!             └──────────────────────────────────────────────────┘
+//! ```
+//!
+//! [`check`] validates a [`Run`], and [`simulate`] replays it and returns the [`Measures`] of each
+//! tier. docs/model.md describes what is simulated, and docs/architecture.md follows one request
+//! through these files.
+//!
+//! The module has seven layers. Each layer uses only the layers above it in this table.
+//!
+//! | Layer | Holds |
+//! |---|---|
+//! | [`events`] | The clock and the event queue |
+//! | [`metrics`] | Counters, the time series, and the results that they become |
+//! | [`network`] | Delays, bandwidth and the transport of messages |
+//! | [`workload`] | Requests as values, the source that yields them in blocks, and data that runs share |
+//! | [`tier`] | The router, peers, churn, requests in flight, the upstream, and the `Scheme` trait with its context |
+//! | [`schemes`] | A file or folder for each cooperation scheme |
+//! | [`run`] | Builds the tiers from the settings and drives the trace through them |
+//!
+//! | To add | Start at |
+//! |---|---|
+//! | A router | `tier/router.rs` |
+//! | A cooperation scheme | [`schemes`] |
+//! | A counter or a kind of message | [`metrics`] |
+//! | A scenario key | The `Settings` of the layer that uses it, which `run/settings.rs` collects |
+//! | A replacement policy | [`crate::cache`]; the simulation names no policy |
 
-mod churn;
-mod clock;
-mod engine;
-mod flights;
-mod latencies;
-mod mapping;
-mod measures;
-mod network;
-mod peers;
+pub(crate) mod events;
+pub(crate) mod metrics;
+pub(crate) mod network;
 mod run;
 mod schemes;
-mod settings;
-pub(crate) mod study;
-mod tally;
 #[cfg(test)]
 mod tests;
-mod traffic;
-mod wire;
+mod tier;
 mod workload;
 
-pub use measures::{
+pub use metrics::{
     ChurnCounts, FailedLookups, Interval, Latency, Load, Measures, PeerLoad, RingNode,
     RingSnapshot, Traffic,
 };
-pub(crate) use run::{Group, MAX_PEERS, Run, Watch, check, memory, simulate};
-pub(crate) use schemes::{Cooperation, schemes};
-pub(crate) use settings::Settings;
+pub(crate) use run::{Run, RunControl, Settings, TierSpec, check, estimate_memory, simulate};
+pub(crate) use schemes::Cooperation;
+pub(crate) use tier::{MAX_PEERS, PeerGroup, route_trace};
 pub(crate) use workload::Workload;

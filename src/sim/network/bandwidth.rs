@@ -6,11 +6,11 @@ use crate::base::names::serde_as_text;
 use crate::base::units::{scaled_decimal, split_unit};
 use crate::{Bytes, Error, Result, Span};
 
-/// Bits a second, or no limit.
+/// A rate in bits per second, or no limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Bandwidth(Option<u64>);
 
-/// Largest first.
+/// The SI prefixes, from the largest to the smallest.
 const PREFIXES: [(&str, u64); 5] = [
     ("T", 1_000_000_000_000),
     ("G", 1_000_000_000),
@@ -20,13 +20,13 @@ const PREFIXES: [(&str, u64); 5] = [
 ];
 
 impl Bandwidth {
-    pub(super) const fn bits(per_second: u64) -> Self {
-        Self(Some(per_second))
+    pub(super) const fn bits_per_second(rate: u64) -> Self {
+        Self(Some(rate))
     }
 
-    /// How long so many bytes take.
+    /// The time that it takes to send `size` bytes.
     #[inline]
-    pub(in crate::sim) fn time(self, size: Bytes) -> Span {
+    pub(in crate::sim) fn transfer_time(self, size: Bytes) -> Span {
         let seconds = |rate: u64| Span::from_secs_f64(8.0 * size.0 as f64 / rate as f64);
         self.0.map_or(Span(0), seconds)
     }
@@ -42,7 +42,7 @@ impl FromStr for Bandwidth {
         let (number, unit) = split_unit(text);
         let unit = unit.strip_suffix("/s").or(unit.strip_suffix("ps"));
         let bits = unit.and_then(|unit| {
-            // Here alone case matters: `Mb/s` is bits and `MB/s` is bytes.
+            // Case matters here, unlike in other units: `Mb/s` is bits and `MB/s` is bytes.
             if unit.ends_with('B') {
                 return format!("{number}{unit}")
                     .parse::<Bytes>()
@@ -51,11 +51,13 @@ impl FromStr for Bandwidth {
                     .checked_mul(8);
             }
             let prefix = unit.strip_suffix("bit").or(unit.strip_suffix('b'))?;
-            let scale = PREFIXES.iter().find(|it| it.0.eq_ignore_ascii_case(prefix));
+            let scale = PREFIXES
+                .iter()
+                .find(|(name, _)| name.eq_ignore_ascii_case(prefix));
             scaled_decimal(number, scale?.1)
         });
         bits.filter(|bits| *bits > 0)
-            .map(Self::bits)
+            .map(Self::bits_per_second)
             .ok_or_else(|| {
                 Error::input(format!("`{text}` is not a bandwidth"))
                     .remedy("write a rate above 0, such as 100Mbit/s or 12.5MB/s, or `unlimited`")
@@ -68,7 +70,9 @@ impl fmt::Display for Bandwidth {
         let Some(bits) = self.0 else {
             return f.write_str("unlimited");
         };
-        let unit = PREFIXES.into_iter().find(|it| bits.is_multiple_of(it.1));
+        let unit = PREFIXES
+            .into_iter()
+            .find(|(_, scale)| bits.is_multiple_of(*scale));
         let (prefix, scale) = unit.unwrap_or(("", 1));
         write!(f, "{}{prefix}bit/s", bits / scale)
     }
@@ -86,7 +90,7 @@ mod tests {
             assert_eq!(text.parse::<Bandwidth>().unwrap().to_string(), "100Mbit/s");
         }
         let rate: Bandwidth = "1MiB/s".parse().unwrap();
-        assert_eq!(rate.time(Bytes(3 << 20)), Span::from_secs(3));
+        assert_eq!(rate.transfer_time(Bytes(3 << 20)), Span::from_secs(3));
     }
 
     #[test]

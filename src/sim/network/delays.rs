@@ -1,68 +1,77 @@
-//! The time that one message takes from peer to peer.
+//! The one-way delay of a message between two peers.
 
 use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::{Distribution, Matrix, Settings};
+use super::matrix::DelayMatrix;
+use super::settings::{Distribution, Settings};
 use crate::Span;
 use crate::base::ids::PeerId;
 use crate::base::random::{Random, stream};
 
+/// The mean delay between each pair of different peers.
 #[derive(Debug)]
-enum Means {
-    Even(Span),
-    Sites { count: u32, near: Span, far: Span },
-    Matrix(Arc<Matrix>),
+enum Topology {
+    Uniform(Span),
+    Sites {
+        count: u32,
+        within: Span,
+        between: Span,
+    },
+    Matrix(Arc<DelayMatrix>),
 }
 
+/// The delays of one network. A message from a peer to itself takes no time.
 #[derive(Debug)]
-pub(in crate::sim) struct Delays {
-    means: Means,
-    /// Present where delays are exponential.
+pub(crate) struct Delays {
+    topology: Topology,
+    /// The generator for exponential delays, or `None` if delays are constant.
     random: Option<Random>,
-    pub(in crate::sim) timeout: Span,
+    pub(super) timeout: Span,
 }
 
 impl Delays {
-    pub(in crate::sim) fn new(settings: &Settings, matrix: Option<Arc<Matrix>>, seed: u64) -> Self {
-        let varies = settings.distribution == Distribution::Exponential;
+    /// `matrix` is the file that the settings name, if they name one.
+    pub(crate) fn new(settings: &Settings, matrix: Option<Arc<DelayMatrix>>, seed: u64) -> Self {
+        let is_random = settings.distribution == Distribution::Exponential;
         Self {
-            means: match (matrix, settings.sites) {
-                (Some(matrix), _) => Means::Matrix(matrix),
-                (None, 1) => Means::Even(settings.delay),
-                (None, count) => Means::Sites {
+            topology: match (matrix, settings.sites) {
+                (Some(matrix), _) => Topology::Matrix(matrix),
+                (None, 1) => Topology::Uniform(settings.delay),
+                (None, count) => Topology::Sites {
                     count,
-                    near: settings.delay,
-                    far: settings.far_delay,
+                    within: settings.delay,
+                    between: settings.far_delay,
                 },
             },
-            random: varies.then(|| stream(seed, "delays")),
+            random: is_random.then(|| stream(seed, "delays")),
             timeout: settings.timeout,
         }
     }
 
     #[inline]
-    pub(in crate::sim) fn mean(&self, from: PeerId, to: PeerId) -> Span {
-        match self.means {
+    pub(super) fn mean(&self, from: PeerId, to: PeerId) -> Span {
+        match self.topology {
             _ if from == to => Span(0),
-            Means::Even(delay) => delay,
-            Means::Sites { count, near, .. } if from.0 % count == to.0 % count => near,
-            Means::Sites { far, .. } => far,
-            Means::Matrix(ref matrix) => matrix.delay(from, to),
+            Topology::Uniform(delay) => delay,
+            Topology::Sites { count, within, .. } if from.0 % count == to.0 % count => within,
+            Topology::Sites { between, .. } => between,
+            Topology::Matrix(ref matrix) => matrix.delay(from, to),
         }
     }
 
-    pub(in crate::sim) fn draw(&mut self, from: PeerId, to: PeerId) -> Span {
+    /// Draws the delay of one message.
+    pub(super) fn draw(&mut self, from: PeerId, to: PeerId) -> Span {
         let mean = self.mean(from, to);
         match &mut self.random {
-            Some(random) if from != to => exponential(mean, random),
+            Some(random) if from != to => draw_exponential(mean, random),
             _ => mean,
         }
     }
 }
 
-/// A draw from the exponential distribution.
-pub(in crate::sim) fn exponential(mean: Span, random: &mut Random) -> Span {
+/// Draws a time from the exponential distribution with the given mean.
+pub(crate) fn draw_exponential(mean: Span, random: &mut Random) -> Span {
     Span((-libm::log(1.0 - random.random::<f64>()) * mean.0 as f64) as u64)
 }

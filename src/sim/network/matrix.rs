@@ -1,7 +1,7 @@
 //! A square table of one-way delays, from CSV.
 //!
-//! Row i, column j is the delay from site i to site j: milliseconds, or a number with a unit. A
-//! row and a column of names may frame it.
+//! Row i, column j is the delay from site i to site j: milliseconds, or a number with a unit. The
+//! table may have a header row and a first column with the names of the sites.
 
 use std::io::Read;
 use std::path::Path;
@@ -12,7 +12,7 @@ use crate::base::units::scaled_decimal;
 use crate::{Error, Result, Span};
 
 #[derive(Debug, PartialEq)]
-pub(in crate::sim) struct Matrix {
+pub(crate) struct DelayMatrix {
     sites: u32,
     delays: Vec<Span>,
 }
@@ -22,7 +22,7 @@ struct Row {
     cells: Vec<String>,
 }
 
-impl Matrix {
+impl DelayMatrix {
     pub(in crate::sim) fn read(path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
         std::fs::File::open(path)
@@ -36,12 +36,12 @@ impl Matrix {
     }
 
     fn parse(text: &str, name: &str) -> Result<Self> {
-        let (mut rows, separator) = rows(text);
-        let delay = |cell: &str| delay(cell, separator);
-        // Titles and a header of names hold no delay.
+        let (mut rows, separator) = split_rows(text);
+        let delay = |cell: &str| parse_delay(cell, separator);
+        // Leading rows without any delay are titles or the header.
         let is_text = |row: &&Row| row.cells.iter().all(|cell| delay(cell).is_none());
         let mut headers = rows.iter().take_while(is_text).count();
-        // A header of numbers repeats the first column.
+        // If the sites have numbers for names, the header is the row that repeats the first column.
         if let Some((first, rest)) = rows[headers..].split_first()
             && delay(&first.cells[0]).is_none()
             && !rest.is_empty()
@@ -53,7 +53,7 @@ impl Matrix {
         let Some(first) = rows.first() else {
             return Err(Error::input("there are no delays in it")
                 .at(name)
-                .remedy(SHAPE));
+                .remedy(SHAPE_REMEDY));
         };
         let named = rows.iter().all(|row| delay(&row.cells[0]).is_none());
         let labels = usize::from(named || (headers > 0 && first.cells.len() == rows.len() + 1));
@@ -73,7 +73,7 @@ impl Matrix {
                 let found = counted((cells.len() - labels) as u64, "delay");
                 let rows = counted(rows.len() as u64, "row");
                 let cause = format!("this row has {found}, and the table has {rows}");
-                return Err(refuse(cause).remedy(SHAPE));
+                return Err(refuse(cause).remedy(SHAPE_REMEDY));
             }
             for cell in &cells[labels..] {
                 if has_decimal_commas && separator != b',' && cell.contains('.') {
@@ -98,7 +98,7 @@ impl Matrix {
         (0..self.sites).any(|site| self.delay(PeerId(site), PeerId(site)) == Span(0))
     }
 
-    /// Peer p stands at site p mod the number of sites.
+    /// Peer p is at site p mod the number of sites.
     #[inline]
     pub(super) fn delay(&self, from: PeerId, to: PeerId) -> Span {
         let (row, column) = (from.0 % self.sites, to.0 % self.sites);
@@ -106,7 +106,7 @@ impl Matrix {
     }
 }
 
-const SHAPE: &str = "write a square table with a row and a column for each site";
+const SHAPE_REMEDY: &str = "write a square table with a row and a column for each site";
 
 /// Whether the header has the names of the rows, in another order.
 fn is_shuffled(header: &Row, rows: &[Row]) -> bool {
@@ -116,7 +116,7 @@ fn is_shuffled(header: &Row, rows: &[Row]) -> bool {
 }
 
 /// The rows that are neither empty nor comments, and the separator of their cells.
-fn rows(text: &str) -> (Vec<Row>, u8) {
+fn split_rows(text: &str) -> (Vec<Row>, u8) {
     let text = text.replace("\r\n", "\n");
     let lines = (1..).zip(text.split(['\n', '\r']));
     let lines = lines.filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'));
@@ -134,9 +134,9 @@ fn rows(text: &str) -> (Vec<Row>, u8) {
     (lines.filter_map(row).collect(), separator)
 }
 
-fn delay(cell: &str, separator: u8) -> Option<Span> {
+fn parse_delay(cell: &str, separator: u8) -> Option<Span> {
     let cell = match cell.split_once(',') {
-        // With three digits after it, a comma could as well group thousands.
+        // A comma before exactly three digits is ambiguous, as it could also group thousands.
         Some((whole, part)) if separator != b',' && (part.len() != 3 || whole == "0") => {
             format!("{whole}.{part}")
         }
@@ -157,7 +157,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_matrix_reads_the_same_however_it_is_framed() {
+    fn a_matrix_reads_the_same_with_or_without_names_and_titles() {
         let delays = [0, 1_500_000, 20_000_000, 0].map(Span).to_vec();
         for text in [
             "0,1.5\n20,0",
@@ -167,7 +167,7 @@ mod tests {
             "Oslo\tRome\n0\t1.5\n20\t0",
             "\"Oslo, NO\",0,1.5\nRome,20,0",
         ] {
-            let matrix = Matrix::parse(text, "m.csv").unwrap();
+            let matrix = DelayMatrix::parse(text, "m.csv").unwrap();
             assert_eq!((matrix.sites, &matrix.delays), (2, &delays), "{text}");
         }
     }
@@ -187,7 +187,7 @@ mod tests {
             ),
             ("0;1,250\n1;0", "m.csv:1: `1,250` is not a delay"),
         ] {
-            let message = Matrix::parse(text, "m.csv").unwrap_err().to_string();
+            let message = DelayMatrix::parse(text, "m.csv").unwrap_err().to_string();
             assert!(message.starts_with(words), "{message}");
         }
     }

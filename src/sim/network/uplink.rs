@@ -1,103 +1,142 @@
-//! Each peer's uplink, which sends objects all at once or in turn.
+//! The uplinks of the peers, over which they send objects.
 //!
-//! Work is measured as time with the link to oneself. An uplink keeps one running total of the
-//! work done for each object that it is sending, so an object is done when the total reaches a
-//! mark that is set at its start, and a newcomer changes no other object's mark.
+//! A shared uplink is a processor-sharing queue, simulated in virtual time. Virtual time advances
+//! at 1/n of the real rate while n transfers are active. A transfer ends when virtual time reaches
+//! the finish time that was set at its start, so a new transfer changes no other transfer's finish
+//! time. On a queued uplink, virtual time is real time and the finish times follow each other.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Sharing;
+use slab::Slab;
+
+use super::bandwidth::Bandwidth;
+use super::settings::{Settings, UplinkDiscipline};
 use crate::base::ids::PeerId;
-use crate::sim::clock::Clock;
-use crate::sim::wire::Event;
-use crate::{Span, Time};
+use crate::sim::events::EventQueue;
+use crate::{Bytes, Span, Time};
+
+/// The expected end of the next transfer on a peer's uplink.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::sim) struct UplinkEvent {
+    pub peer: PeerId,
+    /// The event is obsolete if the uplink's version has changed since it was scheduled.
+    version: u64,
+}
 
 #[derive(Clone, Debug, Default)]
 struct Uplink {
-    /// Each object's mark, its place in the order of starts, and its ticket.
-    sending: BinaryHeap<Reverse<(Span, u64, usize)>>,
-    done: Span,
-    last_mark: Span,
-    as_of: Time,
-    /// Grows with each change, which makes the end that was foreseen void.
-    plan: u64,
+    /// Each transfer's virtual finish time, its order of starting, and its index in `transfers`.
+    active: BinaryHeap<Reverse<(Span, u64, usize)>>,
+    virtual_time: Span,
+    /// The virtual finish time of the transfer that started last.
+    last_finish: Span,
+    /// When `virtual_time` was last brought up to date.
+    updated_at: Time,
+    /// Increases whenever a transfer starts or ends.
+    version: u64,
 }
 
+/// The uplinks of all peers. Each transfer has a value of type `T`, which says what it is for.
 #[derive(Debug)]
-pub(in crate::sim) struct Uplinks {
+pub(in crate::sim) struct Uplinks<T> {
     links: Vec<Uplink>,
-    sharing: Sharing,
+    transfers: Slab<T>,
+    bandwidth: Bandwidth,
+    discipline: UplinkDiscipline,
 }
 
-impl Uplinks {
-    pub(in crate::sim) fn new(peers: u32, sharing: Sharing) -> Self {
-        let links = vec![Uplink::default(); peers as usize];
-        Self { links, sharing }
+impl<T> Uplinks<T> {
+    pub(in crate::sim) fn new(settings: &Settings, peers: u32) -> Self {
+        Self {
+            links: vec![Uplink::default(); peers as usize],
+            transfers: Slab::new(),
+            bandwidth: settings.peer_bandwidth,
+            discipline: settings.uplink,
+        }
     }
 
-    /// Starts to send an object that takes `work` with the link to itself.
-    pub(in crate::sim) fn start(
+    /// Whether `size` bytes take no time to send, so that they need not wait on an uplink.
+    pub(in crate::sim) fn is_instantaneous(&self, size: Bytes) -> bool {
+        self.bandwidth.transfer_time(size) == Span(0)
+    }
+
+    /// Starts to send `size` bytes from `peer`. [`Self::finish`] returns `transfer` at the end.
+    pub(in crate::sim) fn start<E: From<UplinkEvent>>(
         &mut self,
         peer: PeerId,
-        work: Span,
-        ticket: usize,
-        clock: &mut Clock<Event>,
+        size: Bytes,
+        transfer: T,
+        events: &mut EventQueue<E>,
+    ) {
+        let duration_alone = self.bandwidth.transfer_time(size);
+        let slowdown = self.slowdown(peer);
+        let link = &mut self.links[peer.index()];
+        if link.active.is_empty() {
+            (link.virtual_time, link.last_finish) = (Span(0), Span(0));
+        } else {
+            let elapsed = events.now() - link.updated_at;
+            link.virtual_time = link.virtual_time + Span(elapsed.0 / slowdown);
+        }
+        link.last_finish = match self.discipline {
+            UplinkDiscipline::Shared => link.virtual_time + duration_alone,
+            UplinkDiscipline::Queued => link.last_finish + duration_alone,
+        };
+        let index = self.transfers.insert(transfer);
+        link.active
+            .push(Reverse((link.last_finish, link.version, index)));
+        self.schedule_next_finish(peer, events);
+    }
+
+    /// Returns the transfer whose last byte has just left, or `None` if the event is obsolete.
+    pub(in crate::sim) fn finish<E: From<UplinkEvent>>(
+        &mut self,
+        event: UplinkEvent,
+        events: &mut EventQueue<E>,
+    ) -> Option<T> {
+        let link = &mut self.links[event.peer.index()];
+        if link.version != event.version {
+            return None;
+        }
+        let Reverse((finish, _, index)) = link.active.pop()?;
+        link.virtual_time = finish;
+        self.schedule_next_finish(event.peer, events);
+        Some(self.transfers.remove(index))
+    }
+
+    /// Aborts all transfers from `peer` and returns them.
+    pub(in crate::sim) fn abort_all(&mut self, peer: PeerId) -> Vec<T> {
+        let link = &mut self.links[peer.index()];
+        link.version += 1;
+        std::iter::from_fn(|| link.active.pop())
+            .map(|Reverse((.., index))| self.transfers.remove(index))
+            .collect()
+    }
+
+    /// The factor by which virtual time is slower than real time.
+    fn slowdown(&self, peer: PeerId) -> u64 {
+        match self.discipline {
+            UplinkDiscipline::Shared => self.links[peer.index()].active.len() as u64,
+            UplinkDiscipline::Queued => 1,
+        }
+    }
+
+    fn schedule_next_finish<E: From<UplinkEvent>>(
+        &mut self,
+        peer: PeerId,
+        events: &mut EventQueue<E>,
     ) {
         let slowdown = self.slowdown(peer);
         let link = &mut self.links[peer.index()];
-        if link.sending.is_empty() {
-            (link.done, link.last_mark) = (Span(0), Span(0));
-        } else {
-            link.done = link.done + Span((clock.now() - link.as_of).0 / slowdown);
-        }
-        link.last_mark = match self.sharing {
-            Sharing::Shared => link.done + work,
-            Sharing::Queued => link.last_mark + work,
-        };
-        link.sending
-            .push(Reverse((link.last_mark, link.plan, ticket)));
-        self.foresee(peer, clock);
-    }
-
-    /// The ticket of the object that [`Event::Sent`] foresaw, if that plan still stands.
-    pub(in crate::sim) fn finish(
-        &mut self,
-        peer: PeerId,
-        plan: u64,
-        clock: &mut Clock<Event>,
-    ) -> Option<usize> {
-        let link = Some(&mut self.links[peer.index()]).filter(|link| link.plan == plan)?;
-        let Reverse((mark, _, ticket)) = link.sending.pop()?;
-        link.done = mark;
-        self.foresee(peer, clock);
-        Some(ticket)
-    }
-
-    /// Breaks off all that the peer is sending, and returns the tickets.
-    pub(in crate::sim) fn cut(&mut self, peer: PeerId) -> Vec<usize> {
-        let link = &mut self.links[peer.index()];
-        link.plan += 1;
-        let sending = std::iter::from_fn(|| link.sending.pop());
-        sending.map(|Reverse((_, _, ticket))| ticket).collect()
-    }
-
-    fn slowdown(&self, peer: PeerId) -> u64 {
-        match self.sharing {
-            Sharing::Shared => self.links[peer.index()].sending.len() as u64,
-            Sharing::Queued => 1,
-        }
-    }
-
-    fn foresee(&mut self, peer: PeerId, clock: &mut Clock<Event>) {
-        let slowdown = self.slowdown(peer);
-        let link = &mut self.links[peer.index()];
-        link.as_of = clock.now();
-        link.plan += 1;
-        if let Some(Reverse((mark, ..))) = link.sending.peek() {
-            let left = mark.0.saturating_sub(link.done.0).saturating_mul(slowdown);
-            let plan = link.plan;
-            clock.schedule(Span(left), Event::Sent { peer, plan });
+        link.updated_at = events.now();
+        link.version += 1;
+        if let Some(Reverse((finish, ..))) = link.active.peek() {
+            let remaining = finish.0.saturating_sub(link.virtual_time.0);
+            let version = link.version;
+            events.schedule(
+                Span(remaining.saturating_mul(slowdown)),
+                UplinkEvent { peer, version },
+            );
         }
     }
 }

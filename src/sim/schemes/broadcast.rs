@@ -1,38 +1,45 @@
 //! `broadcast`: a miss asks every other peer, as ICP does.
 //!
-//! The asker fetches from the first peer that says yes. Without one it goes to the origin when all
-//! have said no, or when it has timed out on a peer whose crash is not known yet. The answers tell
-//! what the peers held when the question was sent.
+//! The requester fetches the object from the first peer that replies with a hit. Otherwise it goes
+//! upstream when all peers have replied with a miss, or when it has timed out on a peer whose crash
+//! is not yet known. The replies say what the peers held when the query was sent.
+
+use std::convert::Infallible;
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::Scheme;
 use crate::base::ids::PeerId;
-use crate::chord::{MessageCost, Transport};
-use crate::sim::Run;
-use crate::sim::churn::Action;
-use crate::sim::engine::{Engine, Job, follow};
-use crate::sim::traffic::Kind;
+use crate::sim::metrics::{MessageKind, Payload, ServedBy};
+use crate::sim::tier::churn::ChurnAction;
+use crate::sim::tier::{
+    self, ActiveRequest, MembershipChange, Next, Partition, Referral, Scheme, log_step,
+};
 use crate::{ObjectId, Span, Time};
+
+type Context<'a> = tier::Context<'a, AtHolder, Infallible>;
 
 #[derive(Default)]
 pub(super) struct Broadcast {
-    /// Who would say yes, the latest to store last. It saves the simulator from asking each cache.
+    /// The present peers that hold each object, in the order in which they stored it. Real peers
+    /// have no such table; it saves the simulator from asking every cache.
     holders: HashMap<ObjectId, SmallVec<[PeerId; 4]>>,
-    /// Peers that have crashed, and until when the others ask them.
-    unnoticed: Vec<(PeerId, Time)>,
+    /// The peers that have crashed, each with the time at which the others will notice that.
+    undetected_crashes: Vec<(PeerId, Time)>,
 }
 
-/// The request for the object reaches a peer that said yes.
-pub(super) struct Asked {
-    job: Job,
+/// The request for the object arrives at a peer that replied with a hit.
+pub(super) struct AtHolder {
     holder: PeerId,
-    sent: Time,
+    sent_at: Time,
 }
 
 impl Broadcast {
-    fn forget(&mut self, peer: PeerId, object: ObjectId) {
+    fn add_holder(&mut self, object: ObjectId, peer: PeerId) {
+        self.holders.entry(object).or_default().push(peer);
+    }
+
+    fn remove_holder(&mut self, object: ObjectId, peer: PeerId) {
         if let Some(holders) = self.holders.get_mut(&object) {
             holders.retain(|holder| *holder != peer);
             if holders.is_empty() {
@@ -42,87 +49,90 @@ impl Broadcast {
     }
 }
 
+fn draw_round_trip(cx: &mut Context, from: PeerId, to: PeerId) -> Span {
+    cx.draw_delay(from, to) + cx.draw_delay(to, from)
+}
+
 impl Scheme for Broadcast {
-    type Step = Asked;
+    type Step = AtHolder;
+    type Message = Infallible;
 
-    fn new(_: &Run) -> Self {
-        Self::default()
-    }
-
-    fn miss(engine: &mut Engine<Self>, job: Job) {
-        let Engine {
-            scheme,
-            wire,
-            peers,
-            ..
-        } = engine;
-        let (asker, now) = (job.peer(), wire.now());
-        scheme.unnoticed.retain(|(_, until)| now < *until);
-        let (answers, silent) = (
-            u64::from(peers.present() - 1),
-            scheme.unnoticed.len() as u64,
+    fn miss(&mut self, cx: &mut Context, request: &ActiveRequest) -> Next<AtHolder> {
+        let (requester, now) = (request.peer(), cx.now());
+        self.undetected_crashes
+            .retain(|(_, detected_at)| now < *detected_at);
+        let answered = u64::from(cx.live_peer_count() - 1);
+        let unanswered = self.undetected_crashes.len() as u64;
+        log_step!(request, answered, unanswered, "asks every peer");
+        cx.send_in_bulk(
+            MessageKind::Query,
+            2 * answered + unanswered,
+            Payload::keys(1),
         );
-        follow!(job, answers, silent, "asks every peer");
-        let messages = 2 * answers + silent;
-        let cost = MessageCost {
-            timeouts: silent,
-            ..MessageCost::messages(messages, messages, 0)
-        };
-        wire.ledger.count(Kind::Query, cost);
+        let mut wait = cx.time_out(unanswered);
 
-        let holders = scheme.holders.get(&job.object()).into_iter().flatten();
-        let yeses = holders.rev().map(|it| (wire.round_trip(asker, *it), *it));
-        if let Some((wait, holder)) = yeses.min_by_key(|(wait, _)| *wait) {
-            let (sent, delay) = (now + wait, wait + engine.ask(job, holder));
-            if !engine.waits(delay, || Asked { job, holder, sent }) {
-                Self::resume(engine, Asked { job, holder, sent });
-            }
-            return;
+        // Of equally fast holders, the one that stored the object last is chosen.
+        let holders = self.holders.get(&request.object()).into_iter().flatten();
+        let hit_replies = holders
+            .rev()
+            .map(|&holder| (draw_round_trip(cx, requester, holder), holder));
+        if let Some((round_trip, holder)) = hit_replies.min_by_key(|(round_trip, _)| *round_trip) {
+            let delay = round_trip + cx.ask_peer(request, holder);
+            let sent_at = now + round_trip;
+            return cx.resume_after(delay, request, AtHolder { holder, sent_at });
         }
-        let mut wait = if silent > 0 { wire.timeout() } else { Span(0) };
-        if wire.takes_time() {
-            for peer in peers.all().filter(|peer| peers.is_present(*peer)) {
-                wait = wait.max(wire.round_trip(asker, peer));
+        if cx.has_delays() {
+            for peer in cx.all_peers() {
+                if cx.is_present(peer) {
+                    wait = wait.max(draw_round_trip(cx, requester, peer));
+                }
             }
         }
-        engine.fetch_from_origin(job, wait);
+        cx.fetch_upstream(request, wait)
     }
 
-    fn resume(engine: &mut Engine<Self>, Asked { job, holder, sent }: Asked) {
-        if let Err(wait) = engine.serve(job, holder, sent) {
-            engine.tally.measures.false_hits += u64::from(job.is_counted());
-            engine.fetch_from_origin(job, wait);
+    fn resume(
+        &mut self,
+        cx: &mut Context,
+        request: &ActiveRequest,
+        step: AtHolder,
+    ) -> Next<AtHolder> {
+        cx.serve_from_peer(request, step.holder, step.sent_at, Referral::Peer)
+            .unwrap_or_else(|wait| cx.fetch_upstream(request, wait))
+    }
+
+    fn delivered(&mut self, cx: &mut Context, request: &ActiveRequest, served_by: ServedBy) {
+        let peer = request.peer();
+        let on_evict = |victim| self.remove_holder(victim, peer);
+        if cx.keeps_copy(served_by) && cx.store(peer, Partition::Main, request, on_evict) {
+            self.add_holder(request.object(), peer);
         }
     }
 
-    fn stored(engine: &mut Engine<Self>, peer: PeerId, object: ObjectId) {
-        engine.scheme.holders.entry(object).or_default().push(peer);
-    }
-
-    fn evicted(engine: &mut Engine<Self>, peer: PeerId, object: ObjectId) {
-        engine.scheme.forget(peer, object);
-    }
-
-    fn joined(engine: &mut Engine<Self>, peer: PeerId) {
-        let others = u64::from(engine.peers.present() - 1);
-        let greetings = MessageCost::messages(others, 0, others);
-        engine.wire.ledger.count(Kind::Join, greetings);
-        engine.scheme.unnoticed.retain(|(other, _)| *other != peer);
-        for object in engine.peers.cache(peer).objects() {
-            engine.scheme.holders.entry(object).or_default().push(peer);
-        }
-    }
-
-    fn departs(engine: &mut Engine<Self>, peer: PeerId, how: Action) {
-        for object in engine.peers.cache(peer).objects() {
-            engine.scheme.forget(peer, object);
-        }
-        if how == Action::Crash {
-            let until = engine.now() + engine.detection();
-            engine.scheme.unnoticed.push((peer, until));
-        } else {
-            let goodbyes = MessageCost::messages(engine.peers.present().into(), 0, 0);
-            engine.wire.ledger.count(Kind::Leave, goodbyes);
+    fn membership_changed(&mut self, cx: &mut Context, change: MembershipChange) {
+        match change {
+            MembershipChange::PeerJoined(peer) => {
+                let others = cx.live_peer_count() - 1;
+                cx.send_in_bulk(MessageKind::Join, others.into(), Payload::addresses(1));
+                self.undetected_crashes
+                    .retain(|(crashed, _)| *crashed != peer);
+                for object in cx.cache(peer).objects() {
+                    self.add_holder(object, peer);
+                }
+            }
+            MembershipChange::PeerDeparted(peer, action) => {
+                for object in cx.cache(peer).objects() {
+                    self.remove_holder(object, peer);
+                }
+                if action == ChurnAction::Crash {
+                    let detected_at = cx.now() + cx.crash_detection_time();
+                    self.undetected_crashes.push((peer, detected_at));
+                } else {
+                    let others = cx.live_peer_count();
+                    cx.send_in_bulk(MessageKind::Leave, others.into(), Payload::EMPTY);
+                }
+            }
+            _ => {}
         }
     }
 }

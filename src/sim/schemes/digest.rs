@@ -1,34 +1,39 @@
-//! `digest`: each peer sends the others a Bloom filter of its cache now and then, as Squid's cache
+//! `digest`: each peer periodically sends the others a Bloom filter of its cache, as Squid's cache
 //! digests and Summary Cache (Fan et al. 2000) do.
 //!
-//! A miss asks the peers whose digests name the object, nearest first, until one has it. All
-//! peers get a digest at the same moment, so the simulator keeps one copy of it.
+//! A miss asks the peers whose digests contain the object, nearest first, until one serves it. All
+//! peers receive a digest at the same moment, so the simulator keeps only one copy of it.
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
-use super::Scheme;
 use crate::base::ids::PeerId;
 use crate::base::random::mix;
-use crate::chord::MessageCost;
-use crate::sim::Run;
-use crate::sim::churn::Action;
-use crate::sim::engine::{Engine, Job, follow};
-use crate::sim::peers::Stay;
-use crate::sim::settings::check_period;
-use crate::sim::traffic::Kind;
+use crate::chord::Node;
+use crate::sim::events::check_period;
+use crate::sim::metrics::{MessageKind, Payload, ServedBy};
+use crate::sim::tier::churn::ChurnAction;
+use crate::sim::tier::{
+    self, ActiveRequest, Incarnation, MAX_PEERS, MembershipChange, Next, Partition, Referral,
+    Scheme, log_step,
+};
 use crate::{Error, ObjectId, Result, Span, Time};
+
+type Context<'a> = tier::Context<'a, AtCandidate, Timer>;
 
 const MAX_HASHES: usize = 32;
 
-/// The `[digest]` table. The defaults are Squid's, but for `tries`.
+/// The `[digest]` table. The defaults are Squid's, except for `tries`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
     /// The time between a peer's digests.
     pub interval: Span,
+    /// The size of a filter, in bits for each cached object.
     pub bits_per_entry: u32,
+    /// The number of hash functions.
     pub hashes: u32,
-    /// The most peers that one miss asks.
+    /// The maximum number of peers that one miss asks.
     pub tries: Option<u32>,
 }
 
@@ -45,186 +50,211 @@ impl Default for Settings {
 
 impl Settings {
     pub(in crate::sim) fn check(&self) -> Result<()> {
-        for (value, most, key) in [
+        for (value, max, key) in [
             (self.bits_per_entry, 128, "digest.bits_per_entry"),
             (self.hashes, MAX_HASHES as u32, "digest.hashes"),
-            (
-                self.tries.unwrap_or(1),
-                crate::sim::MAX_PEERS,
-                "digest.tries",
-            ),
+            (self.tries.unwrap_or(1), MAX_PEERS, "digest.tries"),
         ] {
-            if !(1..=most).contains(&value) {
+            if !(1..=max).contains(&value) {
                 return Err(Error::input(format!("{value} is out of range"))
                     .key(key)
-                    .remedy(format!("use 1 to {most}")));
+                    .remedy(format!("use 1 to {max}")));
             }
         }
         check_period(self.interval, "digest.interval")
     }
 }
 
+/// A Bloom filter. An empty one contains nothing.
 #[derive(Clone, Default)]
-struct Digest {
-    /// Empty where the others have no digest of this peer.
-    bits: Vec<u8>,
-    /// Whether the cache has changed since.
-    outdated: bool,
+struct BloomFilter {
+    bytes: Vec<u8>,
 }
 
-impl Digest {
-    /// The byte and the bit that a hash picks.
+impl BloomFilter {
+    fn with_bits(bits: usize) -> Self {
+        let bytes = vec![0; bits.div_ceil(8)];
+        Self { bytes }
+    }
+
+    /// The index of the byte that a hash selects, and the mask of the bit in that byte.
     #[inline]
-    fn cell(&self, hash: u64) -> (usize, u8) {
-        let byte = (u128::from(hash) * self.bits.len() as u128) >> 64;
-        (byte as usize, 1 << (hash & 7))
+    fn locate(&self, hash: u64) -> (usize, u8) {
+        let index = (u128::from(hash) * self.bytes.len() as u128) >> 64;
+        (index as usize, 1 << (hash & 7))
+    }
+
+    fn set(&mut self, hash: u64) {
+        let (index, mask) = self.locate(hash);
+        self.bytes[index] |= mask;
     }
 
     #[inline]
-    fn names(&self, hashes: &[u64]) -> bool {
-        let mut cells = hashes.iter().map(|hash| self.cell(*hash));
-        !self.bits.is_empty() && cells.all(|(byte, bit)| self.bits[byte] & bit != 0)
+    fn contains(&self, hashes: &[u64]) -> bool {
+        let mut bits = hashes.iter().map(|hash| self.locate(*hash));
+        !self.bytes.is_empty() && bits.all(|(index, mask)| self.bytes[index] & mask != 0)
+    }
+
+    fn payload(&self) -> Payload {
+        Payload::bytes(self.bytes.len() as u64)
     }
 }
 
-fn hashes(object: ObjectId, count: u32) -> impl Iterator<Item = u64> {
+fn object_hashes(object: ObjectId, count: u32) -> impl Iterator<Item = u64> {
     (0..count).map(move |number| mix(u64::from(number) << 32 | u64::from(object.0)))
 }
 
-pub(super) struct Digests(Vec<Digest>);
+#[derive(Clone, Default)]
+struct Digest {
+    /// The filter that the other peers have. It is empty if they have none.
+    filter: BloomFilter,
+    /// Whether the cache has changed since the filter was built.
+    is_outdated: bool,
+}
 
-pub(super) enum Step {
-    /// The request reaches the last of the peers to try.
-    Asked(Job, Vec<PeerId>, Time),
+pub(super) struct Digests<'a> {
+    settings: &'a Settings,
+    /// Each peer's latest digest.
+    digests: Vec<Digest>,
+}
+
+/// The request for the object arrives at a peer whose digest contains it.
+pub(super) struct AtCandidate {
+    candidate: PeerId,
+    sent_at: Time,
+    /// The peers to ask if this one fails, in reverse order.
+    untried: Vec<PeerId>,
+}
+
+pub(super) enum Timer {
     /// The peer's next digest is due.
-    Send(Stay),
-    /// The others notice that the peer has crashed.
-    Notice(Stay),
+    SendDigest(Incarnation),
+    /// The other peers notice that the peer has crashed, unless it has returned since.
+    DetectCrash(Incarnation),
 }
 
-impl Digests {
-    /// Asks the last of `untried` after `wait`, and so on.
-    fn try_next(engine: &mut Engine<Self>, job: Job, mut untried: Vec<PeerId>, mut wait: Span) {
-        while let Some(&holder) = untried.last() {
-            let (sent, delay) = (engine.now() + wait, wait + engine.ask(job, holder));
-            if engine.waits(delay, || {
-                Step::Asked(job, std::mem::take(&mut untried), sent)
-            }) {
-                return;
-            }
-            match Self::arrive(engine, job, &mut untried, sent) {
-                Some(refused_after) => wait = refused_after,
-                None => return,
-            }
-        }
-        engine.fetch_from_origin(job, wait);
+impl<'a> Digests<'a> {
+    pub(super) fn start(cx: &mut Context, settings: &'a Settings) -> Self {
+        cx.set_staggered_timers(settings.interval, Timer::SendDigest);
+        let digests = vec![Digest::default(); cx.peer_count() as usize];
+        Self { settings, digests }
     }
 
-    /// Returns how long the asker waits for a refusal, if it gets one.
-    fn arrive(
-        engine: &mut Engine<Self>,
-        job: Job,
-        untried: &mut Vec<PeerId>,
-        sent: Time,
-    ) -> Option<Span> {
-        let wait = engine.serve(job, untried.pop()?, sent).err()?;
-        engine.tally.measures.false_hits += u64::from(job.is_counted());
-        Some(wait)
-    }
-
-    fn send(engine: &mut Engine<Self>, stay: Stay) {
-        let (settings, cache) = (&engine.run.settings.digest, engine.peers.cache(stay.peer));
-        let digest = &mut engine.scheme.0[stay.peer.index()];
-        if std::mem::take(&mut digest.outdated) {
-            digest.bits = vec![0; (cache.len() * settings.bits_per_entry as usize).div_ceil(8)];
-            for hash in cache.objects().flat_map(|it| hashes(it, settings.hashes)) {
-                let (byte, bit) = digest.cell(hash);
-                digest.bits[byte] |= bit;
+    /// Sends the peer's digest to all other peers, and sets the timer for the next one.
+    fn send_digest(&mut self, cx: &mut Context, sender: Incarnation) {
+        let (settings, cache) = (self.settings, cx.cache(sender.peer));
+        let digest = &mut self.digests[sender.peer.index()];
+        if std::mem::take(&mut digest.is_outdated) {
+            digest.filter = BloomFilter::with_bits(cache.len() * settings.bits_per_entry as usize);
+            for object in cache.objects() {
+                object_hashes(object, settings.hashes).for_each(|hash| digest.filter.set(hash));
             }
         }
-        let (others, size) = (engine.peers.present() - 1, digest.bits.len() as u64);
-        engine
-            .wire
-            .ledger
-            .count_bulk(Kind::Digest, others.into(), size);
-        engine.set_timer(settings.interval, Step::Send(stay));
+        let others = cx.live_peer_count() - 1;
+        cx.send_in_bulk(MessageKind::Digest, others.into(), digest.filter.payload());
+        cx.set_timer(settings.interval, Timer::SendDigest(sender));
     }
 }
 
-impl Scheme for Digests {
-    type Step = Step;
+/// After `wait`, asks the last peer of `untried`, or goes upstream if there is none.
+fn ask_next(
+    cx: &mut Context,
+    request: &ActiveRequest,
+    mut untried: Vec<PeerId>,
+    wait: Span,
+) -> Next<AtCandidate> {
+    let Some(candidate) = untried.pop() else {
+        return cx.fetch_upstream(request, wait);
+    };
+    let sent_at = cx.now() + wait;
+    let delay = wait + cx.ask_peer(request, candidate);
+    cx.resume_after(
+        delay,
+        request,
+        AtCandidate {
+            candidate,
+            sent_at,
+            untried,
+        },
+    )
+}
 
-    const KNOWS_ALL_COPIES: bool = false;
+impl Scheme for Digests<'_> {
+    type Step = AtCandidate;
+    type Message = Timer;
 
-    fn new(run: &Run) -> Self {
-        Self(vec![Digest::default(); run.peers() as usize])
+    const FINDS_EVERY_COPY: bool = false;
+
+    fn miss(&mut self, cx: &mut Context, request: &ActiveRequest) -> Next<AtCandidate> {
+        let requester = request.peer();
+        let hashes: SmallVec<[u64; MAX_HASHES]> =
+            object_hashes(request.object(), self.settings.hashes).collect();
+        // The search starts after the requester, so that no peer is everybody's first choice.
+        let others = (requester.0 + 1..cx.peer_count()).chain(0..requester.0);
+        let may_hold = |peer: &PeerId| self.digests[peer.index()].filter.contains(&hashes);
+        let mut candidates: Vec<_> = others.map(PeerId).filter(may_hold).collect();
+        candidates.sort_by_key(|peer| cx.mean_round_trip(requester, *peer));
+        let peers = candidates.len();
+        log_step!(request, peers, "digests contain the object");
+        candidates.truncate(self.settings.tries.map_or(peers, |tries| tries as usize));
+        candidates.reverse();
+        ask_next(cx, request, candidates, Span(0))
     }
 
-    /// The peers take even turns within the interval.
-    fn start(engine: &mut Engine<Self>) {
-        let turn = engine.run.settings.digest.interval.0 / u64::from(engine.peers.count());
-        for peer in engine.peers.all() {
-            let first = Span(turn * (u64::from(peer.0) + 1));
-            engine.set_timer(first, Step::Send(engine.peers.stay(peer)));
+    fn resume(
+        &mut self,
+        cx: &mut Context,
+        request: &ActiveRequest,
+        step: AtCandidate,
+    ) -> Next<AtCandidate> {
+        cx.serve_from_peer(request, step.candidate, step.sent_at, Referral::Peer)
+            .unwrap_or_else(|wait| ask_next(cx, request, step.untried, wait))
+    }
+
+    fn delivered(&mut self, cx: &mut Context, request: &ActiveRequest, served_by: ServedBy) {
+        if cx.keeps_copy(served_by) {
+            let (peer, mut has_evicted) = (request.peer(), false);
+            let is_stored = cx.store(peer, Partition::Main, request, |_| has_evicted = true);
+            self.digests[peer.index()].is_outdated |= is_stored || has_evicted;
         }
     }
 
-    fn miss(engine: &mut Engine<Self>, job: Job) {
-        let (settings, asker) = (&engine.run.settings.digest, job.peer());
-        let hashes: smallvec::SmallVec<[u64; MAX_HASHES]> =
-            hashes(job.object(), settings.hashes).collect();
-        // From the asker's own number on, so that no peer is everybody's first choice.
-        let others = (asker.0 + 1..engine.peers.count()).chain(0..asker.0);
-        let named = |peer: &PeerId| engine.scheme.0[peer.index()].names(&hashes);
-        let mut untried: Vec<_> = others.map(PeerId).filter(named).collect();
-        untried.sort_by_key(|peer| engine.wire.mean_round_trip(asker, *peer));
-        let peers = untried.len();
-        follow!(job, peers, "digests name the object");
-        untried.truncate(settings.tries.map_or(peers, |tries| tries as usize));
-        untried.reverse();
-        Self::try_next(engine, job, untried, Span(0));
+    fn receive(&mut self, cx: &mut Context, timer: Timer, _: Option<Node>) {
+        match timer {
+            Timer::SendDigest(sender) if cx.is_alive(sender) => self.send_digest(cx, sender),
+            Timer::DetectCrash(crashed) if cx.incarnation(crashed.peer) == crashed => {
+                self.digests[crashed.peer.index()].filter = BloomFilter::default();
+            }
+            Timer::SendDigest(_) | Timer::DetectCrash(_) => {}
+        }
     }
 
-    fn resume(engine: &mut Engine<Self>, step: Step) {
-        match step {
-            Step::Asked(job, mut untried, sent) => {
-                if let Some(wait) = Self::arrive(engine, job, &mut untried, sent) {
-                    Self::try_next(engine, job, untried, wait);
+    fn membership_changed(&mut self, cx: &mut Context, change: MembershipChange) {
+        match change {
+            // A peer that joins receives all other digests and sends its own.
+            MembershipChange::PeerJoined(peer) => {
+                for other in cx.all_peers() {
+                    if other != peer && cx.is_present(other) {
+                        let payload = self.digests[other.index()].filter.payload();
+                        cx.send_in_bulk(MessageKind::Digest, 1, payload);
+                    }
                 }
+                self.digests[peer.index()].is_outdated = true;
+                self.send_digest(cx, cx.incarnation(peer));
             }
-            Step::Send(stay) if engine.peers.lasts(stay) => Self::send(engine, stay),
-            Step::Notice(stay) if engine.peers.stay(stay.peer) == stay => {
-                engine.scheme.0[stay.peer.index()].bits = Vec::new();
+            MembershipChange::PeerDeparted(peer, ChurnAction::Crash) => {
+                let timer = Timer::DetectCrash(cx.incarnation(peer));
+                cx.set_timer(cx.crash_detection_time(), timer);
             }
-            Step::Send(_) | Step::Notice(_) => {}
+            MembershipChange::PeerDeparted(peer, _) => {
+                cx.send_in_bulk(
+                    MessageKind::Leave,
+                    cx.live_peer_count().into(),
+                    Payload::EMPTY,
+                );
+                self.digests[peer.index()].filter = BloomFilter::default();
+            }
+            _ => {}
         }
-    }
-
-    fn stored(engine: &mut Engine<Self>, peer: PeerId, _: ObjectId) {
-        engine.scheme.0[peer.index()].outdated = true;
-    }
-
-    fn evicted(engine: &mut Engine<Self>, peer: PeerId, _: ObjectId) {
-        engine.scheme.0[peer.index()].outdated = true;
-    }
-
-    /// The newcomer sends its digest and gets all the others.
-    fn joined(engine: &mut Engine<Self>, peer: PeerId) {
-        for other in engine.peers.all().filter(|it| *it != peer) {
-            let size = engine.scheme.0[other.index()].bits.len() as u64;
-            let messages = engine.peers.is_present(other).into();
-            engine.wire.ledger.count_bulk(Kind::Digest, messages, size);
-        }
-        engine.scheme.0[peer.index()].outdated = true;
-        Self::send(engine, engine.peers.stay(peer));
-    }
-
-    fn departs(engine: &mut Engine<Self>, peer: PeerId, how: Action) {
-        if how == Action::Crash {
-            return engine.set_timer(engine.detection(), Step::Notice(engine.peers.stay(peer)));
-        }
-        let goodbyes = MessageCost::messages(engine.peers.present().into(), 0, 0);
-        engine.wire.ledger.count(Kind::Leave, goodbyes);
-        engine.scheme.0[peer.index()].bits = Vec::new();
     }
 }

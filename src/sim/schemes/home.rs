@@ -1,17 +1,20 @@
-//! `home`: an object lives at its key's successor, as in Squirrel's home-store and in CARP.
+//! `home`: an object is stored at its key's successor, as in Squirrel's home-store and in CARP.
 //!
-//! The home serves the object or fetches it from the origin, stores it and passes it on. With a
-//! local share, the asker also keeps a copy for its own clients.
+//! The home node serves the object, or else fetches it from upstream, stores it and forwards it.
+//! With a local share, the requester also keeps a copy for its own clients.
+
+use std::convert::Infallible;
 
 use serde::{Deserialize, Serialize};
 
-use super::Scheme;
 use crate::chord::Node;
-use crate::sim::Run;
-use crate::sim::engine::{Engine, Job, Source, follow};
-use crate::sim::flights::Flights;
-use crate::sim::peers::{Shelf, Stay};
+use crate::sim::metrics::ServedBy;
+use crate::sim::tier::{
+    self, ActiveRequest, InFlightFetches, Incarnation, Next, Partition, Scheme, log_step,
+};
 use crate::{Error, Result, Share};
+
+type Context<'a> = tier::Context<'a, Step, Infallible>;
 
 /// The `[home]` table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,77 +38,94 @@ impl Settings {
 }
 
 pub(super) struct Home {
-    local_share: Share,
-    /// What homes are fetching from the origin.
-    fetching: Flights,
+    keeps_local_copies: bool,
+    /// The objects that homes are fetching from upstream.
+    in_flight: InFlightFetches,
 }
 
-/// The origin's answer reaches a home.
-pub(super) struct Fetched(Job, Stay);
+pub(super) enum Step {
+    /// The lookup has reached the object's home node.
+    AtHome(Node),
+    /// The home's fetch for this request has ended.
+    Fetched(Incarnation),
+    /// The home's fetch for an earlier request, which this request waited for, has ended.
+    Waited(Incarnation),
+}
+
+impl Home {
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self {
+            keeps_local_copies: settings.local_share > Share::default(),
+            in_flight: InFlightFetches::default(),
+        }
+    }
+
+    fn serve_or_fetch(
+        &mut self,
+        cx: &mut Context,
+        request: &ActiveRequest,
+        home: Incarnation,
+    ) -> Next<Step> {
+        if cx.hit(home.peer, Partition::Main, request) {
+            // A requester that is the home itself has missed already, so the object must have
+            // arrived while the request was waiting for its lookup.
+            let served_by = if home.peer == request.peer() {
+                ServedBy::Delayed
+            } else {
+                ServedBy::Peer(home.peer)
+            };
+            return cx.transfer(request, home.peer, served_by);
+        }
+        if cx.has_delays()
+            && let Some(waiting) = self.in_flight.wait_or_start(home, request)
+        {
+            log_step!(request, peer = home.peer.0, "waits for its home's fetch");
+            return waiting;
+        }
+        cx.fetch_upstream_then(request, Step::Fetched(home))
+    }
+}
 
 impl Scheme for Home {
-    type Step = Fetched;
-
-    fn new(run: &Run) -> Self {
-        Self {
-            local_share: run.settings.home.local_share,
-            fetching: Flights::default(),
-        }
-    }
+    type Step = Step;
+    type Message = Infallible;
 
     #[inline]
-    fn private_share(&self) -> Share {
-        self.local_share
+    fn miss(&mut self, cx: &mut Context, request: &ActiveRequest) -> Next<Step> {
+        cx.look_up(request, Step::AtHome)
     }
 
-    #[inline]
-    fn miss(engine: &mut Engine<Self>, job: Job) {
-        engine.locate(job);
-    }
-
-    fn located(engine: &mut Engine<Self>, job: Job, node: Node) {
-        let home = engine.peers.stay(engine.ring().layout().peer(node));
-        if engine.hit(home.peer, Shelf::Main, job) {
-            // At the asker itself, the object has come in since the request did.
-            let is_own = home.peer == job.peer();
-            let source = if is_own {
-                Source::Delayed
-            } else {
-                Source::Peer(home.peer)
-            };
-            return engine.transfer(job, home.peer, source);
-        }
-        if engine.wire.takes_time() && engine.scheme.fetching.waits(home, job) {
-            follow!(job, peer = home.peer.0, "waits for its home's fetch");
-            return;
-        }
-        let delay = engine.call_origin(job);
-        if !engine.waits(delay, || Fetched(job, home)) {
-            Self::resume(engine, Fetched(job, home));
-        }
-    }
-
-    fn resume(engine: &mut Engine<Self>, Fetched(job, home): Fetched) {
-        let waiters = engine.scheme.fetching.land(home, job.object());
-        if !engine.peers.lasts(home) {
-            for job in std::iter::once(job).chain(waiters) {
-                engine.abandon(job, home.peer);
+    fn resume(&mut self, cx: &mut Context, request: &ActiveRequest, step: Step) -> Next<Step> {
+        match step {
+            Step::AtHome(node) => {
+                let home = cx.incarnation(cx.peer_of(node));
+                self.serve_or_fetch(cx, request, home)
             }
-            return;
-        }
-        engine.store(home.peer, Shelf::Main, job);
-        engine.transfer(job, home.peer, Source::Origin);
-        for waiter in waiters {
-            engine.hit(home.peer, Shelf::Main, waiter);
-            engine.transfer(waiter, home.peer, Source::Delayed);
+            Step::Fetched(home) => {
+                for waiter in self.in_flight.complete(home, request.object()) {
+                    cx.wake(waiter, Step::Waited(home));
+                }
+                if !cx.is_alive(home) {
+                    return cx.give_up_on(request, home.peer);
+                }
+                cx.store(home.peer, Partition::Main, request, |_| {});
+                cx.transfer(request, home.peer, ServedBy::Upstream)
+            }
+            Step::Waited(home) => {
+                if !cx.is_alive(home) {
+                    return cx.give_up_on(request, home.peer);
+                }
+                cx.hit(home.peer, Partition::Main, request);
+                cx.transfer(request, home.peer, ServedBy::Delayed)
+            }
         }
     }
 
     #[inline]
-    fn delivered(engine: &mut Engine<Self>, job: Job, _: Source) {
-        let (asker, has_room) = (job.peer(), engine.scheme.local_share > Share::default());
-        if has_room && !engine.peers.cache(asker).contains(job.object()) {
-            engine.store(asker, Shelf::Private, job);
+    fn delivered(&mut self, cx: &mut Context, request: &ActiveRequest, _: ServedBy) {
+        let peer = request.peer();
+        if self.keeps_local_copies && !cx.cache(peer).contains(request.object()) {
+            cx.store(peer, Partition::Private, request, |_| {});
         }
     }
 }

@@ -2,11 +2,12 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Case, random_rows, simulate};
+use super::support::{TestRun, random_rows};
 use crate::ErrorKind;
+use crate::sim::simulate;
 
-fn case(peers: u32, settings: &str) -> Case {
-    Case::new(
+fn test_run(peers: u32, settings: &str) -> TestRun {
+    TestRun::new(
         &random_rows(1, 100, 1.0),
         "directory",
         peers,
@@ -61,14 +62,14 @@ fn bad_settings_are_refused_with_their_key() {
             "churn.event: churn event 1 names peer 4",
         ),
     ] {
-        let message = case(4, settings).check().unwrap_err().to_string();
+        let message = test_run(4, settings).check().unwrap_err().to_string();
         assert!(
             message.starts_with(words) && message.contains("help:"),
             "{message}"
         );
     }
     assert!(
-        case(0, "")
+        test_run(0, "")
             .check()
             .unwrap_err()
             .to_string()
@@ -78,7 +79,7 @@ fn bad_settings_are_refused_with_their_key() {
 
 #[test]
 fn settings_that_will_not_do_what_they_seem_to_get_a_notice() {
-    assert_eq!(case(4, "network = {}").check(), Ok(Vec::new()));
+    assert_eq!(test_run(4, "network = {}").check(), Ok(Vec::new()));
     let event = "[[churn.event]]\naction = 'crash'\n";
     for (peers, settings, words) in [
         (20, "", "only 12 of 20 peers have a client"),
@@ -92,12 +93,12 @@ fn settings_that_will_not_do_what_they_seem_to_get_a_notice() {
         (
             4,
             &format!("{event}at = '1s'\nshare = '1%'"),
-            "is none of 4 peers",
+            "rounds to none of 4 peers",
         ),
         (
             4,
             "churn = {}\ndirectory.ttl = '1h'",
-            "listings expire while",
+            "entries expire while",
         ),
         (4, "network.far_delay = '1s'", "has no effect"),
         (
@@ -106,7 +107,7 @@ fn settings_that_will_not_do_what_they_seem_to_get_a_notice() {
             "million rounds",
         ),
     ] {
-        let notices = case(peers, settings).check().unwrap();
+        let notices = test_run(peers, settings).check().unwrap();
         assert!(notices.iter().any(|it| it.contains(words)), "{notices:?}");
     }
 }
@@ -114,17 +115,19 @@ fn settings_that_will_not_do_what_they_seem_to_get_a_notice() {
 #[test]
 fn whole_seconds_get_a_notice_where_delays_matter() {
     let rows = [(1.0, 0, 0, 1), (2.0, 0, 0, 1), (2.0, 0, 1, 1)];
-    let notices = |settings| Case::new(&rows, "none", 1, 9, settings).check().unwrap();
+    let notices = |settings| TestRun::new(&rows, "none", 1, 9, settings).check().unwrap();
     assert!(notices("").is_empty());
     assert!(notices("network = {}")[0].contains("whole seconds"));
 }
 
 #[test]
-fn a_run_reports_its_progress_and_stops_when_told() {
-    let case = case(4, "");
-    case.run();
-    assert_eq!(case.watch.done.load(Relaxed), 100);
-    case.watch.stop.store(true, Relaxed);
-    let error = case.with_run(|run| simulate(run, &case.watch)).unwrap_err();
+fn a_run_reports_its_progress_and_stops_when_cancelled() {
+    let test_run = test_run(4, "");
+    test_run.run();
+    assert_eq!(test_run.control.requests_done.load(Relaxed), 100);
+    test_run.control.cancelled.store(true, Relaxed);
+    let error = test_run
+        .with_run(&[], |run| simulate(run, &test_run.control))
+        .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Interrupted);
 }

@@ -1,14 +1,14 @@
-//! What holds whatever the delays and the churn.
+//! Invariants that hold under any delays and churn.
 
 use rand::RngExt;
 
-use super::journal::Entry;
-use super::{Case, outcomes, random_rows};
+use super::log::LogEntry;
+use super::support::{TestRun, outcomes, random_rows};
 use crate::base::random::stream;
 use crate::sim::Cooperation;
 
-/// Slow links and fast churn, so that peers go in the middle of everything.
-pub(super) fn stormy_settings(seed: u64) -> String {
+/// Slow links and fast churn, so that peers depart during lookups and transfers.
+pub(super) fn unstable_settings(seed: u64) -> String {
     let mut random = stream(seed, "settings");
     let mut any = |choices: &[&'static str]| choices[random.random_range(0..choices.len())];
     let network = format!(
@@ -38,31 +38,32 @@ pub(super) fn stormy_settings(seed: u64) -> String {
     )
 }
 
-/// Replays the journal on plain lists of who holds what. Returns the outcomes that it shows.
-pub(super) fn audit(case: &Case, entries: &[Entry]) -> [u64; 4] {
-    let objects = case.workload.trace().objects();
-    let cold = toml::to_string(&case.settings)
+/// Checks the log against plain lists of the objects that each peer holds, and returns the number
+/// of requests with each outcome.
+pub(super) fn audit(test_run: &TestRun, entries: &[LogEntry]) -> [u64; 4] {
+    let objects = test_run.workload.trace().objects();
+    let cold = toml::to_string(&test_run.settings)
         .unwrap()
         .contains("\"cold\"");
-    let peers = case.groups[0].0 as usize;
+    let peers = test_run.groups[0].0 as usize;
     let (mut held, mut present) = (vec![Vec::new(); peers], vec![true; peers]);
-    let (mut askers, mut served) = (vec![0; objects.len()], vec![0; objects.len()]);
+    let (mut requesters, mut served) = (vec![0; objects.len()], vec![0; objects.len()]);
     let mut outcomes = [0; 4];
     for entry in entries {
         let peer = entry.number("peer").unwrap_or_default();
         let request = entry.number("request").unwrap_or_default();
-        let (object, source) = (objects[request].index(), entry.text("source"));
+        let (object, source) = (objects[request].index(), entry.text("served_by"));
         let has = |peer: usize| present[peer] && held[peer].contains(&object);
         match entry.text("message") {
-            "arrives" => askers[request] = peer,
+            "arrives" => requesters[request] = peer,
             "sends the object" if source.starts_with("Peer") => {
-                assert!(has(peer) && peer != askers[request], "{entry:?}");
+                assert!(has(peer) && peer != requesters[request], "{entry:?}");
             }
             "served" => {
-                assert!(source != "Local" || has(askers[request]), "{entry:?}");
-                let kinds = ["Local", "Peer", "Delayed", "Origin"];
+                assert!(source != "Local" || has(requesters[request]), "{entry:?}");
+                let kinds = ["Local", "Peer", "Delayed", "Upstream"];
                 let kind = kinds.iter().position(|it| source.starts_with(it)).unwrap();
-                outcomes[kind] += u64::from(request >= case.warmup);
+                outcomes[kind] += u64::from(request >= test_run.warmup);
                 served[request] += 1;
             }
             "offered to the cache" if entry.text("outcome") == "Kept" => {
@@ -90,12 +91,12 @@ pub(super) fn audit(case: &Case, entries: &[Entry]) -> [u64; 4] {
 fn each_request_completes_once_and_no_peer_serves_what_it_lacks() {
     let mut seen = [0; 7];
     for seed in 0..60 {
-        let (rows, settings) = (random_rows(seed, 400, 0.2), stormy_settings(seed));
+        let (rows, settings) = (random_rows(seed, 400, 0.2), unstable_settings(seed));
         for scheme in Cooperation::ALL {
-            let case = Case {
+            let test_run = TestRun {
                 warmup: 50,
                 seed,
-                ..Case::new(
+                ..TestRun::new(
                     &rows,
                     scheme.name(),
                     1 + seed as u32 % 9,
@@ -103,9 +104,13 @@ fn each_request_completes_once_and_no_peer_serves_what_it_lacks() {
                     &settings,
                 )
             };
-            let (found, entries) = case.journal();
-            assert_eq!(audit(&case, &entries), outcomes(&found), "{seed} {scheme}");
-            assert_eq!(found, case.run(), "{seed} {scheme}");
+            let (found, entries) = test_run.log();
+            assert_eq!(
+                audit(&test_run, &entries),
+                outcomes(&found),
+                "{seed} {scheme}"
+            );
+            assert_eq!(found, test_run.run(), "{seed} {scheme}");
             assert_eq!(found.bytes, rows[50..].iter().map(|row| row.3).sum::<u64>());
             assert_eq!(found.series.iter().map(|it| it.requests).sum::<u64>(), 350);
             assert_eq!(
@@ -132,5 +137,8 @@ fn each_request_completes_once_and_no_peer_serves_what_it_lacks() {
                 .for_each(|(sum, count)| *sum += count);
         }
     }
-    assert!(seen.iter().all(|count| *count > 10), "too calm: {seen:?}");
+    assert!(
+        seen.iter().all(|count| *count > 10),
+        "too few rare events: {seen:?}"
+    );
 }

@@ -1,17 +1,17 @@
-//! The papers' model written down in the plainest way: a list a cache, and a search of all lists.
+//! A naive model of the papers' system: each cache is a list, and a miss searches all lists.
 
 use rand::RngExt;
 
-use super::{Case, Row, outcomes, owner, random_rows, ring, traffic};
+use super::support::{Row, TestRun, outcomes, owner, random_rows, ring, traffic};
 use crate::base::ids::PeerId;
 use crate::base::random::stream;
 use crate::chord::{Id, Ring};
 
 /// An LRU cache: object, size and when it was stored, the least recently used first.
 #[derive(Clone, Default)]
-struct List(Vec<(u32, u64, usize)>);
+struct NaiveLru(Vec<(u32, u64, usize)>);
 
-impl List {
+impl NaiveLru {
     fn stored_at(&self, object: u32) -> Option<usize> {
         self.0.iter().find(|it| it.0 == object).map(|it| it.2)
     }
@@ -36,13 +36,13 @@ impl List {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-struct Counts {
+struct ComparedCounts {
     outcomes: [u64; 4],
     hit_bytes: u64,
     evictions: u64,
     refused: u64,
     served: Vec<u64>,
-    /// Of lookups, publishes and unpublishes.
+    /// The hops of lookups, of publish messages and of unpublish messages.
     hops: [u64; 3],
     duplicate_bytes: u64,
 }
@@ -54,7 +54,13 @@ fn hops(ring: &Ring, peer: usize, object: u32) -> u64 {
     hops
 }
 
-fn naive(rows: &[Row], scheme: &str, capacities: &[u64], copies: bool, warmup: usize) -> Counts {
+fn naive(
+    rows: &[Row],
+    scheme: &str,
+    capacities: &[u64],
+    copies: bool,
+    warmup: usize,
+) -> ComparedCounts {
     let total = [capacities.iter().sum()];
     let capacities = if scheme == "central" {
         &total
@@ -62,10 +68,10 @@ fn naive(rows: &[Row], scheme: &str, capacities: &[u64], copies: bool, warmup: u
         capacities
     };
     let (peers, mut clients) = (capacities.len(), Vec::new());
-    let (ring, mut caches) = (ring(peers as u32, 2), vec![List::default(); peers]);
-    let nothing = Counts {
+    let (ring, mut caches) = (ring(peers as u32, 2), vec![NaiveLru::default(); peers]);
+    let nothing = ComparedCounts {
         served: vec![0; peers],
-        ..Counts::default()
+        ..ComparedCounts::default()
     };
     let mut counts = nothing.clone();
     for (position, &(_, client, object, size)) in rows.iter().enumerate() {
@@ -75,9 +81,9 @@ fn naive(rows: &[Row], scheme: &str, capacities: &[u64], copies: bool, warmup: u
         if !clients.contains(&client) {
             clients.push(client);
         }
-        let asker = clients.iter().position(|it| *it == client).unwrap() % peers;
-        let (mut server, mut keeper) = (Some(asker), None);
-        if !caches[asker].hit(object) {
+        let requester = clients.iter().position(|it| *it == client).unwrap() % peers;
+        let (mut server, mut storing_peer) = (Some(requester), None);
+        if !caches[requester].hit(object) {
             let home = owner(&ring, object) as usize;
             let holders = (0..peers).filter_map(|it| Some((caches[it].stored_at(object)?, it)));
             server = match scheme {
@@ -85,27 +91,28 @@ fn naive(rows: &[Row], scheme: &str, capacities: &[u64], copies: bool, warmup: u
                 _ => holders.max().map(|(_, holder)| holder),
             };
             server.inspect(|holder| assert!(caches[*holder].hit(object)));
-            keeper = match scheme {
+            storing_peer = match scheme {
                 "home" => server.is_none().then_some(home),
-                _ => (server.is_none() || copies).then_some(asker),
+                _ => (server.is_none() || copies).then_some(requester),
             };
             if matches!(scheme, "directory" | "home") {
-                counts.hops[0] += hops(&ring, asker, object);
+                counts.hops[0] += hops(&ring, requester, object);
             }
         }
-        if let Some(keeper) = keeper {
-            let victims = caches[keeper].store((object, size, position), capacities[keeper]);
+        if let Some(storing_peer) = storing_peer {
+            let victims =
+                caches[storing_peer].store((object, size, position), capacities[storing_peer]);
             counts.refused += u64::from(victims.is_none());
             counts.evictions += victims.iter().flatten().count() as u64;
             if let Some(victims) = victims.filter(|_| scheme == "directory") {
-                counts.hops[1] += hops(&ring, keeper, object);
+                counts.hops[1] += hops(&ring, storing_peer, object);
                 counts.hops[2] += victims
                     .iter()
-                    .map(|it| hops(&ring, keeper, *it))
+                    .map(|it| hops(&ring, storing_peer, *it))
                     .sum::<u64>();
             }
         }
-        counts.outcomes[server.map_or(3, |server| usize::from(server != asker))] += 1;
+        counts.outcomes[server.map_or(3, |server| usize::from(server != requester))] += 1;
         if let Some(server) = server {
             counts.served[server] += 1;
             counts.hit_bytes += size;
@@ -120,7 +127,7 @@ fn naive(rows: &[Row], scheme: &str, capacities: &[u64], copies: bool, warmup: u
 
 #[test]
 fn without_delays_every_count_equals_a_naive_models() {
-    // The last two take the paths of messages and timers, on which nothing may differ.
+    // The last two variants use the event queue, and must still give the same counts.
     let variants = [
         "",
         "churn = {}\ndirectory.republish = '1y'\ndirectory.ttl = '1y'",
@@ -147,14 +154,14 @@ fn without_delays_every_count_equals_a_naive_models() {
             for variant in variants {
                 let settings =
                     format!("copy_on_peer_hit = {copies}\nring.successors = 2\n{variant}");
-                let case = Case {
+                let test_run = TestRun {
                     groups: groups.clone(),
                     warmup,
-                    ..Case::new(&rows, scheme, 0, 0, &settings)
+                    ..TestRun::new(&rows, scheme, 0, 0, &settings)
                 };
-                let mut measures = case.run();
+                let mut measures = test_run.run();
                 measures.load.peers.sort_by_key(|load| load.peer);
-                let found = Counts {
+                let found = ComparedCounts {
                     outcomes: outcomes(&measures),
                     hit_bytes: measures.hit_bytes,
                     evictions: measures.evictions,

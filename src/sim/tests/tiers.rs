@@ -1,0 +1,102 @@
+//! Chains of tiers, in which each tier's misses are the requests of the next.
+
+use super::invariants::unstable_settings;
+use super::support::{Row, TestRun, client_per_peer, outcomes, random_rows};
+use crate::sim::Cooperation;
+
+/// The requests that miss in standalone LRU caches, where request i goes to cache i mod `peers`.
+fn misses(rows: &[Row], peers: usize, capacity: u64) -> Vec<Row> {
+    let mut caches: Vec<Vec<Row>> = vec![Vec::new(); peers];
+    let mut misses = Vec::new();
+    for (position, row) in rows.iter().enumerate() {
+        let cache = &mut caches[position % peers];
+        match cache.iter().position(|held| held.2 == row.2) {
+            Some(index) => _ = cache.remove(index),
+            None => misses.push(*row),
+        }
+        cache.push(*row);
+        while cache.iter().map(|held| held.3).sum::<u64>() > capacity {
+            cache.remove(0);
+        }
+    }
+    misses
+}
+
+#[test]
+fn each_tier_receives_the_misses_of_the_tier_before_it() {
+    for seed in 0..10 {
+        let rows = random_rows(seed, 600, 1.0);
+        let edge = TestRun::new(&rows, "none", 3, 60_000, "mapping = 'round-robin'");
+        let shield = TestRun::new(&[], "none", 1, 250_000, "");
+        let last = TestRun::new(&[], "none", 1, 700_000, "");
+        let tiers = edge.run_with_parents(&[&shield, &last]);
+
+        let mut requests = rows;
+        for (tier, (peers, capacity)) in tiers.iter().zip([(3, 60_000), (1, 250_000), (1, 700_000)])
+        {
+            assert_eq!(tier.requests, requests.len() as u64);
+            requests = misses(&requests, peers, capacity);
+            assert_eq!(tier.origin_fetches, requests.len() as u64);
+            assert_eq!(
+                tier.origin_bytes,
+                requests.iter().map(|row| row.3).sum::<u64>()
+            );
+            assert!(tier.hits > 0);
+        }
+        assert_eq!(tiers.len(), 3);
+    }
+}
+
+#[test]
+fn concurrent_misses_collapse_at_each_tier() {
+    // The origin takes 200 ms. The second request waits at its peer, and the third at the parent.
+    let rows = [
+        (10.0, 0, 7, 9),
+        (10.05, 0, 7, 9),
+        (10.1, 1, 7, 9),
+        (11.0, 2, 7, 9),
+    ];
+    let edge = client_per_peer(&rows, "none", 3, 10, "");
+    let network = "network = { origin_delay = '200ms', origin_bandwidth = 'unlimited' }";
+    let tiers = edge.run_with_parents(&[&TestRun::new(&[], "none", 1, 10, network)]);
+    assert_eq!(outcomes(&tiers[0]), [0, 0, 1, 3]);
+    assert_eq!(outcomes(&tiers[1]), [1, 0, 1, 1]);
+    let mean_ms = (200.0 + 150.0 + 100.0 + 0.0) / 4.0;
+    assert_eq!(tiers[0].latency.unwrap().mean_ms, mean_ms);
+}
+
+#[test]
+fn every_request_and_byte_is_accounted_for_under_any_schemes_delays_and_churn() {
+    for seed in 0..10 {
+        let rows = random_rows(seed, 300, 0.2);
+        for child_scheme in Cooperation::ALL {
+            for parent_scheme in Cooperation::ALL {
+                let mut child = TestRun::new(
+                    &rows,
+                    child_scheme.name(),
+                    4,
+                    80_000,
+                    &unstable_settings(seed),
+                );
+                (child.warmup, child.seed) = (50, seed);
+                let parent = TestRun::new(
+                    &[],
+                    parent_scheme.name(),
+                    3,
+                    200_000,
+                    &unstable_settings(seed + 2),
+                );
+                let tiers = child.run_with_parents(&[&parent]);
+                let context = format!("seed {seed}, {child_scheme} before {parent_scheme}");
+                assert_eq!(tiers[0].requests, 250, "{context}");
+                // A home that departs during its fetch makes the requester fetch a second time.
+                if *child_scheme == Cooperation::Home && child.settings.churn.is_some() {
+                    assert!(tiers[1].requests >= tiers[0].origin_fetches, "{context}");
+                } else {
+                    assert_eq!(tiers[1].requests, tiers[0].origin_fetches, "{context}");
+                    assert_eq!(tiers[1].bytes, tiers[0].origin_bytes, "{context}");
+                }
+            }
+        }
+    }
+}

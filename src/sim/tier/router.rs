@@ -1,0 +1,117 @@
+//! The router, which chooses the peer of a tier that receives each request.
+//!
+//! To add a router, give it a name in [`Mapping`] and a variant in [`Router`]. The compiler then
+//! points to the `match` expressions that need a new arm.
+
+use crate::ClientId;
+use crate::base::ids::PeerId;
+use crate::base::names::choice;
+use crate::base::random::{mix, reduce_to_range};
+use crate::chord::Id;
+use crate::sim::workload::{Request, RequestSource, TraceSource};
+use crate::trace::Trace;
+
+choice! {
+    /// How requests are spread over the peers: the scenario key `mapping`.
+    #[derive(Default)]
+    pub(crate) enum Mapping: "mapping" {
+        /// Client k uses peer k mod N.
+        #[default]
+        Modulo = "modulo" | "mod",
+        /// The SHA-1 of a client's name chooses its peer.
+        Hash = "hash",
+        /// Each request goes to a random peer.
+        Random = "random",
+        /// Request i goes to peer i mod N.
+        RoundRobin = "round-robin",
+    }
+}
+
+/// A [`Mapping`] applied to one trace and a number of peers.
+#[derive(Debug)]
+pub(in crate::sim) enum Router {
+    /// The tier has a single peer.
+    Single,
+    /// Each client always uses the same peer. The table is indexed by client.
+    ByClient(Vec<PeerId>),
+    Random {
+        peers: u32,
+        salt: u64,
+    },
+    RoundRobin {
+        peers: u32,
+    },
+}
+
+impl Router {
+    /// A mapping by client falls back to [`Router::Random`] if the trace has no clients.
+    pub(in crate::sim) fn new(trace: &Trace, mapping: Mapping, peers: u32, seed: u64) -> Self {
+        let clients = (0..trace.client_count() as u32).map(ClientId);
+        let has_clients = trace.clients().is_some();
+        match mapping {
+            _ if peers == 1 => Self::Single,
+            Mapping::Modulo if has_clients => {
+                Self::ByClient(clients.map(|client| PeerId(client.0 % peers)).collect())
+            }
+            Mapping::Hash if has_clients => {
+                let hashes = clients.map(|client| Id::of(trace.client_name(client)).prefix());
+                Self::ByClient(
+                    hashes
+                        .map(|hash| PeerId(reduce_to_range(hash, peers)))
+                        .collect(),
+                )
+            }
+            Mapping::Modulo | Mapping::Hash | Mapping::Random => Self::Random {
+                peers,
+                salt: mix(mix(seed)),
+            },
+            Mapping::RoundRobin => Self::RoundRobin { peers },
+        }
+    }
+
+    /// The peer that receives the request if that peer is present.
+    #[inline]
+    pub(super) fn route(&self, request: &Request) -> PeerId {
+        match *self {
+            Self::Single => PeerId(0),
+            Self::ByClient(ref peers) => peers[request.client.unwrap_or_default().index()],
+            Self::Random { peers, salt } => {
+                let hash = mix(salt.wrapping_add(request.position.into()));
+                PeerId(reduce_to_range(hash, peers))
+            }
+            Self::RoundRobin { peers } => PeerId(request.position % peers),
+        }
+    }
+
+    /// Chooses another peer for a request whose own peer is absent, or `None` if all are absent.
+    /// A client keeps to the same replacement for as long as that peer is present.
+    pub(super) fn fail_over(
+        &self,
+        request: &Request,
+        peers: u32,
+        present: &[PeerId],
+        is_present: impl Fn(PeerId) -> bool,
+    ) -> Option<PeerId> {
+        const MAX_PROBES: u64 = 64;
+        let key = match self {
+            Self::ByClient(_) => request.client.unwrap_or_default().0,
+            Self::Single | Self::Random { .. } | Self::RoundRobin { .. } => request.position,
+        };
+        let hash = mix(key.into());
+        let any_present = *present.get(reduce_to_range(hash, present.len() as u32) as usize)?;
+        let probe = |number| PeerId(reduce_to_range(mix(hash.wrapping_add(number)), peers));
+        let found = (0..MAX_PROBES).map(probe).find(|peer| is_present(*peer));
+        Some(found.unwrap_or(any_present))
+    }
+}
+
+/// The peer that each request of the trace goes to when all peers are present.
+pub(crate) fn route_trace(trace: &Trace, mapping: Mapping, peers: u32, seed: u64) -> Vec<PeerId> {
+    let router = Router::new(trace, mapping, peers, seed);
+    let mut source = TraceSource::new(trace);
+    let mut routed = Vec::with_capacity(trace.len());
+    while let Some(block) = source.next_block() {
+        routed.extend(block.requests().map(|request| router.route(&request)));
+    }
+    routed
+}
