@@ -28,3 +28,9 @@ pub(crate) fn mix(value: u64) -> u64 {
     z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     z ^ (z >> 31)
 }
+
+/// Maps a uniformly distributed hash to a number below `count`, without a division (Lemire 2019).
+#[inline]
+pub(crate) fn reduce_to_range(hash: u64, count: u32) -> u32 {
+    ((u128::from(hash) * u128::from(count)) >> 64) as u32
+}

@@ -31,7 +31,14 @@ struct NameList {
 pub(super) fn execute(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let lists = [
         ("classifier", "classifiers", learn::classifiers().collect()),
-        ("scheme", "schemes", sim::schemes().collect()),
+        (
+            "scheme",
+            "schemes",
+            sim::Cooperation::ALL
+                .iter()
+                .map(|scheme| (scheme.name(), scheme.summary()))
+                .collect(),
+        ),
         ("format", "formats", trace::formats().collect()),
     ]
     .map(|(kind, json_key, names)| NameList {

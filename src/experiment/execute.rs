@@ -18,7 +18,7 @@ use tokio::time::MissedTickBehavior;
 
 use super::planned_run::PlannedRun;
 use super::records::RunOutcome;
-use crate::sim::Watch;
+use crate::sim::RunControl;
 use crate::{Bytes, Error, Result};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
@@ -87,14 +87,14 @@ fn cannot_start(error: impl std::fmt::Display) -> Error {
 
 /// A run in progress. Dropping this value tells the run to stop.
 struct ActiveRun {
-    watch: Arc<Watch>,
+    control: Arc<RunControl>,
     memory: u64,
     requests: u64,
 }
 
 impl Drop for ActiveRun {
     fn drop(&mut self) {
-        self.watch.stop.store(true, Relaxed);
+        self.control.cancelled.store(true, Relaxed);
     }
 }
 
@@ -192,12 +192,12 @@ impl Scheduler {
     }
 
     fn start(&mut self, run: PlannedRun) -> JoinHandle<Result<(RunOutcome, Duration)>> {
-        let watch = Arc::new(Watch {
+        let control = Arc::new(RunControl {
             follow: self.options.followed_request,
-            ..Watch::default()
+            ..RunControl::default()
         });
         let active = ActiveRun {
-            watch: watch.clone(),
+            control: control.clone(),
             memory: run.memory,
             requests: run.trace.requests as u64,
         };
@@ -205,7 +205,7 @@ impl Scheduler {
         let training_pool = self.training_pool.clone();
         tokio::task::spawn_blocking(move || {
             let start = Instant::now();
-            let outcome = run.execute(&watch, training_pool.as_deref())?;
+            let outcome = run.execute(&control, training_pool.as_deref())?;
             Ok((outcome, start.elapsed()))
         })
     }
@@ -217,7 +217,10 @@ impl Scheduler {
     }
 
     fn progress(&self) -> SweepProgress {
-        let replayed = self.active.values().map(|run| run.watch.done.load(Relaxed));
+        let replayed = self
+            .active
+            .values()
+            .map(|run| run.control.requests_done.load(Relaxed));
         SweepProgress {
             requests_done: self.ended.requests_done + replayed.sum::<u64>(),
             ..self.ended

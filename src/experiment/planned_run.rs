@@ -13,7 +13,7 @@ use super::records::{ClassifierResult, FailedRun, RunOutcome, RunResult, Setup, 
 use super::scenario::TraceInput;
 use crate::base::text::counted;
 use crate::learn::{self, Prediction};
-use crate::sim::{self, Watch, Workload};
+use crate::sim::{self, RunControl, Workload};
 use crate::trace::Ceiling;
 use crate::{Bytes, Error, ErrorKind, Result};
 
@@ -107,7 +107,7 @@ impl PlannedRun {
         let groups = self.configuration.groups.iter().enumerate();
         let groups = groups.map(|(index, group)| {
             let prediction = predictions.get(index).copied().flatten();
-            sim::Group {
+            sim::PeerGroup {
                 peers: group.peers,
                 capacity: self.capacities[index],
                 policy: group.policy.value.clone(),
@@ -117,9 +117,11 @@ impl PlannedRun {
         let settings = self.configuration.settings();
         action(&sim::Run {
             workload,
-            settings: &settings.sim,
-            cooperation: self.configuration.cooperation,
-            groups: &groups.collect::<Vec<_>>(),
+            tiers: &[sim::TierSpec {
+                settings: &settings.sim,
+                cooperation: self.configuration.cooperation,
+                groups: groups.collect(),
+            }],
             warmup: self.warmup,
             window: settings.learn.window,
             seed: self.seed,
@@ -130,15 +132,15 @@ impl PlannedRun {
     /// `training_pool`, or else rayon's global pool.
     ///
     /// A failure or a panic becomes [`RunOutcome::Failed`], so that it affects no other run. The
-    /// only error is that `watch` stopped the run.
+    /// only error is that `control` stopped the run.
     pub(super) fn execute(
         &self,
-        watch: &Watch,
+        control: &RunControl,
         training_pool: Option<&ThreadPool>,
     ) -> Result<RunOutcome> {
         let _span = tracing::info_span!("run", number = self.number).entered();
         tracing::info!(setup = ?self.label(), "started");
-        let error = match catch_unwind(AssertUnwindSafe(|| self.simulate(watch, training_pool))) {
+        let error = match catch_unwind(AssertUnwindSafe(|| self.simulate(control, training_pool))) {
             Ok(Ok(outcome)) => return Ok(outcome),
             Ok(Err(error)) if error.kind() == ErrorKind::Interrupted => return Err(error),
             Ok(Err(error)) => error.to_string(),
@@ -151,7 +153,11 @@ impl PlannedRun {
         }))
     }
 
-    fn simulate(&self, watch: &Watch, training_pool: Option<&ThreadPool>) -> Result<RunOutcome> {
+    fn simulate(
+        &self,
+        control: &RunControl,
+        training_pool: Option<&ThreadPool>,
+    ) -> Result<RunOutcome> {
         let workload = self.trace.workload()?;
         let mut classifiers: Vec<ClassifierResult> = Vec::new();
         let mut predictions = Vec::new();
@@ -176,8 +182,9 @@ impl PlannedRun {
                 });
             }
         }
-        let measures =
-            self.with_sim_run(&workload, &predictions, |run| sim::simulate(run, watch))?;
+        let measures = self
+            .with_sim_run(&workload, &predictions, |run| sim::simulate(run, control))?
+            .swap_remove(0);
         let result = RunResult::new(
             self.number,
             self.setup.clone(),
@@ -201,9 +208,9 @@ impl PlannedRun {
     ) -> Result<Prediction> {
         tracing::info!(classifier = key.classifier, "training and scoring");
         let settings = self.configuration.settings();
-        let peer_of_request = key
-            .history_peers
-            .map(|peers| workload.askers(&settings.sim, peers, self.seed));
+        let peer_of_request = key.history_peers.map(|peers| {
+            sim::route_trace(workload.trace(), settings.sim.mapping, peers, self.seed)
+        });
         let predict = || {
             learn::predict(
                 workload.trace(),

@@ -281,7 +281,7 @@ impl SweepBuilder<'_, '_> {
         }
         let notices = run.with_sim_run(&workload, &[], sim::check)?;
         context.notices.extend(notices);
-        run.memory += run.with_sim_run(&workload, &[], sim::memory);
+        run.memory += run.with_sim_run(&workload, &[], sim::estimate_memory);
         Ok(run)
     }
 
