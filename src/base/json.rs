@@ -12,7 +12,6 @@ use super::error::{Error, Result};
 use super::text::is_control_or_direction;
 
 /// Formats `value` as JSON with one line for each item, and a final newline.
-#[allow(dead_code)]
 pub(crate) fn pretty(value: &impl Serialize) -> Result<String> {
     pretty_to_depth(value, usize::MAX)
 }

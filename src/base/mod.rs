@@ -11,6 +11,7 @@
 //! | [`mod@file`] | Atomic writing of files |
 //! | [`version`] | The check of a stored file's format version |
 //! | [`random`] | Seeded random number generators and a portable hash |
+//! | [`statistics`] | Means, confidence intervals and significance tests |
 //! | [`score`] | A classifier's prediction for one request |
 //! | [`memory`], [`prefetch`] | The available memory, and prefetch hints for the processor |
 //!
@@ -25,6 +26,7 @@ pub(crate) mod names;
 pub(crate) mod prefetch;
 pub(crate) mod random;
 pub(crate) mod score;
+pub(crate) mod statistics;
 pub(crate) mod text;
 pub(crate) mod units;
 pub(crate) mod version;

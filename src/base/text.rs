@@ -57,7 +57,6 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
 }
 
 /// Formats a ratio as a percentage with two decimals: 0.415 gives `41.50%`.
-#[allow(dead_code)]
 pub(crate) fn percent(ratio: f64) -> String {
     format!("{:.2}%", ratio * 100.0)
 }

@@ -77,7 +77,7 @@ impl<'a> Requests<'a> {
     ) -> Access<'_> {
         Access {
             requests: self,
-            position: position as u32,
+            position,
             object,
             size,
             time: now,
@@ -108,7 +108,9 @@ impl<'a> Requests<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Access<'a> {
     requests: &'a Requests<'a>,
-    position: u32,
+    /// As a `u32`, this would be copied together with `object` in one load that has to wait for two
+    /// separate stores, which took a quarter of the time of the replay loop.
+    position: usize,
     object: ObjectId,
     size: Bytes,
     time: Time,
@@ -136,7 +138,7 @@ impl Access<'_> {
     /// The client that made the request, if the trace has clients.
     #[inline]
     pub fn client(&self) -> Option<ClientId> {
-        Some(self.requests.trace.clients()?[self.position as usize])
+        Some(self.requests.trace.clients()?[self.position])
     }
 
     /// The object's server, if the trace's objects are URLs.
@@ -154,7 +156,7 @@ impl Access<'_> {
     /// The time that it takes to fetch the object from the origin, if the trace records it.
     #[inline]
     pub fn retrieval(&self) -> Option<Span> {
-        let seconds = self.requests.trace.retrievals()?[self.position as usize];
+        let seconds = self.requests.trace.retrievals()?[self.position];
         (!seconds.is_nan()).then(|| Span::from_secs_f64(seconds.into()))
     }
 
@@ -175,13 +177,13 @@ impl Access<'_> {
     /// Whether the request has a score, which needs a classifier and the end of the warm-up.
     #[inline]
     pub fn is_scored(&self) -> bool {
-        self.requests.scores.is_some() && self.position as usize >= self.requests.warmup
+        self.requests.scores.is_some() && self.position >= self.requests.warmup
     }
 
     /// The request's position in the trace. With delays, requests reach a cache out of order.
     #[inline]
     pub(super) fn position(&self) -> u32 {
-        self.position
+        self.position as u32
     }
 
     /// Returns the position of the next request for the object that was requested at `position`,
@@ -193,13 +195,13 @@ impl Access<'_> {
 
     #[inline]
     fn object_in_trace(&self) -> ObjectId {
-        self.requests.trace.objects()[self.position as usize]
+        self.requests.trace.objects()[self.position]
     }
 
     #[inline]
     fn score(&self) -> Score {
         self.requests
             .scores
-            .map_or_else(Score::default, |scores| scores[self.position as usize])
+            .map_or_else(Score::default, |scores| scores[self.position])
     }
 }

@@ -74,8 +74,8 @@ pub(crate) use scenario::{learn_settings, path_text, split_assignment};
 pub(crate) use store::{ResultsFolder, Shard, merge};
 pub(crate) use sweep::Sweep;
 
+pub use crate::base::statistics::Estimate;
 pub use crate::deprecated::experiment::*;
-pub use crate::learn::statistics::Estimate;
 pub use crate::sim::{
     ChurnCounts, FailedLookups, Interval, Latency, Load, Measures, PeerLoad, RingNode,
     RingSnapshot, Traffic,

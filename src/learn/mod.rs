@@ -55,7 +55,6 @@ pub(crate) mod search;
 pub(crate) mod select;
 mod settings;
 pub(crate) mod split;
-pub(crate) mod statistics;
 pub(crate) mod table;
 #[cfg(test)]
 mod tests;

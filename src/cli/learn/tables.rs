@@ -2,9 +2,9 @@
 
 use std::iter::once;
 
+use crate::base::statistics::Spread;
 use crate::base::text::{grouped, percent, table};
 use crate::learn::evaluate::{Comparison, Evaluation, FoldSpreads, Pairing};
-use crate::learn::statistics::Spread;
 
 /// The cell for a figure that does not exist, such as the precision of a model that never predicts
 /// class 1.

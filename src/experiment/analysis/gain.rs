@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::grouping::group;
 use super::metric::Metric;
 use super::point::Point;
+use crate::base::statistics::Estimate;
 use crate::experiment::records::{RunResult, Setup};
-use crate::learn::statistics::Estimate;
 
 /// A learned policy under a cooperative scheme, compared with the three setups that lack the
 /// classifier, the cooperation or both.

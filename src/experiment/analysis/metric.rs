@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::point::Point;
+use crate::base::statistics::Estimate;
 use crate::experiment::records::RunResult;
-use crate::learn::statistics::Estimate;
 
 /// A choice between the hit ratio and the byte hit ratio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::grouping::group;
+use crate::base::statistics::Estimate;
 use crate::experiment::records::{RunResult, Setup};
-use crate::learn::statistics::Estimate;
 
 /// One setup of a sweep, averaged over its seeds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::grouping::group;
 use super::metric::Metric;
 use super::point::Point;
+use crate::base::statistics::Estimate;
 use crate::experiment::records::Setup;
-use crate::learn::statistics::Estimate;
 
 /// Rounding can leave a mean just below a target that it really equals. This tolerance covers
 /// that, and is less than one request in 10¹².

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::results::{Evaluation, with_labels};
+use crate::base::statistics::PairedTest;
 use crate::learn::split::SplitDataset;
-use crate::learn::statistics::PairedTest;
 
 /// A single test set is cut into this many consecutive parts, which give the t-test its pairs.
 const PARTS: usize = 10;

@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 
+use crate::base::statistics::Spread;
 use crate::learn::quality::Quality;
 use crate::learn::registry::Learner;
 use crate::learn::search::{SearchMethod, Selection};
 use crate::learn::split::SplitDataset;
-use crate::learn::statistics::Spread;
 use crate::learn::table::Table;
 use crate::learn::trained::{Importance, TrainedModel};
 

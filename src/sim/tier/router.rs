@@ -8,7 +8,7 @@ use crate::base::ids::PeerId;
 use crate::base::names::choice;
 use crate::base::random::{mix, reduce_to_range};
 use crate::chord::Id;
-use crate::sim::workload::{Request, RequestSource, TraceSource};
+use crate::sim::workload::{Request, RequestBlock, RequestSource, TraceSource};
 use crate::trace::Trace;
 
 choice! {
@@ -83,6 +83,17 @@ impl Router {
         }
     }
 
+    /// The result of [`Self::route`] for each request of a block.
+    pub(super) fn route_block(&self, block: &RequestBlock) -> Vec<PeerId> {
+        match self {
+            Self::Single => vec![PeerId(0); block.len()],
+            _ => block
+                .requests()
+                .map(|request| self.route(&request))
+                .collect(),
+        }
+    }
+
     /// Chooses another peer for a request whose own peer is absent, or `None` if all are absent.
     /// A client keeps to the same replacement for as long as that peer is present.
     pub(super) fn fail_over(
@@ -111,7 +122,7 @@ pub(crate) fn route_trace(trace: &Trace, mapping: Mapping, peers: u32, seed: u64
     let mut source = TraceSource::new(trace);
     let mut routed = Vec::with_capacity(trace.len());
     while let Some(block) = source.next_block() {
-        routed.extend(block.requests().map(|request| router.route(&request)));
+        routed.extend(router.route_block(&block));
     }
     routed
 }

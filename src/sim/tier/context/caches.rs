@@ -18,6 +18,10 @@ impl<Step, Message> Context<'_, Step, Message> {
         partition: Partition,
         request: &ActiveRequest,
     ) -> bool {
+        // A miss then returns before the policy's view of the request has been built.
+        if partition == Partition::Main && !self.cache(peer).contains(request.object()) {
+            return false;
+        }
         let open = (self.peers).open(peer, partition, &request.request, self.network.events.now());
         open.cache.hit(&open.access)
     }

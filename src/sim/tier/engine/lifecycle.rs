@@ -75,10 +75,7 @@ impl<S: Scheme> Tier for Engine<'_, S> {
                 .record_arrivals(interval, block.len() as u64);
         }
         let has_parent = self.cx.upstream.parent().is_some();
-        let peers: Vec<_> = block
-            .requests()
-            .map(|request| self.router.route(&request))
-            .collect();
+        let peers = self.router.route_block(&block);
 
         // Each request's memory is prefetched a few requests before its turn, and its size, which
         // that needs, as many requests earlier again.
