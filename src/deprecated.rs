@@ -12,14 +12,33 @@ pub(crate) mod cache {
 }
 
 pub(crate) mod experiment {
+    /// The earlier name of [`SweepPoint`](crate::experiment::SweepPoint).
+    #[deprecated(since = "0.2.0", note = "renamed to `SweepPoint`")]
+    pub type Point = crate::experiment::SweepPoint;
 
     /// The earlier name of [`RingSnapshot`](crate::experiment::RingSnapshot).
     #[deprecated(since = "0.2.0", note = "renamed to `RingSnapshot`")]
     pub type RingPicture = crate::experiment::RingSnapshot;
 
+    /// The earlier name of [`RunSetup`](crate::experiment::RunSetup).
+    #[deprecated(since = "0.2.0", note = "renamed to `RunSetup`")]
+    pub type Setup = crate::experiment::RunSetup;
+
+    /// The earlier name of [`GainBreakdown`](crate::experiment::GainBreakdown).
+    #[deprecated(since = "0.2.0", note = "renamed to `GainBreakdown`")]
+    pub type Steps = crate::experiment::GainBreakdown;
+
+    /// The earlier name of [`GoalResult`](crate::experiment::GoalResult).
+    #[deprecated(since = "0.2.0", note = "renamed to `GoalResult`")]
+    pub type Target = crate::experiment::GoalResult;
+
     /// The earlier name of [`ChurnCounts`](crate::experiment::ChurnCounts).
     #[deprecated(since = "0.2.0", note = "renamed to `ChurnCounts`")]
     pub type Turnover = crate::experiment::ChurnCounts;
+
+    /// The earlier name of [`SweptSettings`](crate::experiment::SweptSettings).
+    #[deprecated(since = "0.2.0", note = "renamed to `SweptSettings`")]
+    pub type Varied = crate::experiment::SweptSettings;
 }
 
 impl Measures {

@@ -64,8 +64,7 @@ impl Error {
     }
 
     /// Creates the error for an input file that could not be read.
-    // RENAME-LATER: cannot_read
-    pub(crate) fn reading(path: &Path, error: &io::Error) -> Self {
+    pub(crate) fn cannot_read(path: &Path, error: &io::Error) -> Self {
         let remedy = match error.kind() {
             io::ErrorKind::NotFound => "check the path",
             io::ErrorKind::PermissionDenied => "check the file's permissions",
@@ -77,8 +76,7 @@ impl Error {
     }
 
     /// Creates the error for an output file that could not be written.
-    // RENAME-LATER: cannot_write
-    pub(crate) fn writing(path: &Path, error: &io::Error) -> Self {
+    pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Self {
         Self::failed(format!("cannot be written: {error}"))
             .at(path.display())
             .remedy("check that the folder exists, is writable and has free space")
@@ -95,8 +93,7 @@ impl Error {
     /// Records the setting that is at fault, such as `learn.window`, unless one is recorded
     /// already. A caller that knows which line or flag set that key turns the key into a place.
     #[must_use]
-    // RENAME-LATER: for_setting
-    pub(crate) fn key(mut self, key: &str) -> Self {
+    pub(crate) fn for_setting(mut self, key: &str) -> Self {
         self.key.get_or_insert_with(|| key.into());
         self
     }
@@ -119,15 +116,14 @@ impl Error {
     }
 
     /// Returns the key of the setting that is at fault, if one was recorded.
-    // RENAME-LATER: setting_key
-    pub(crate) fn blamed_key(&self) -> Option<&str> {
+    pub(crate) fn setting_key(&self) -> Option<&str> {
         self.key.as_deref()
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(place) = self.place.as_deref().or(self.blamed_key()) {
+        if let Some(place) = self.place.as_deref().or(self.setting_key()) {
             write!(f, "{place}: ")?;
         }
         f.write_str(&self.cause)?;

@@ -9,8 +9,7 @@ use super::error::{Error, Result};
 const TEMPORARY_PREFIX: &str = ".partial-";
 
 /// Whether `path` is the temporary file of a write that is in progress or was killed.
-// RENAME-LATER: is_temporary_file
-pub(crate) fn is_partial(path: &Path) -> bool {
+pub(crate) fn is_temporary_file(path: &Path) -> bool {
     let name = path.file_name().and_then(|name| name.to_str());
     name.is_some_and(|name| name.starts_with(TEMPORARY_PREFIX))
 }
@@ -21,7 +20,7 @@ pub(crate) fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    replace(path, write).map_err(|error| Error::writing(path, &error))
+    replace(path, write).map_err(|error| Error::cannot_write(path, &error))
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

@@ -4,23 +4,26 @@ use super::error::Error;
 
 /// Converts a name to the form in which names are compared: trimmed, in lower case, and with `-` in
 /// place of `_` and spaces.
-// RENAME-LATER: normalize_name
-pub(crate) fn normalize(name: &str) -> String {
+pub(crate) fn normalize_name(name: &str) -> String {
     name.trim().to_lowercase().replace(['_', ' '], "-")
 }
 
 /// Returns the valid name with the smallest edit distance from `given`, if it is close enough for
 /// `given` to be a typo.
-// RENAME-LATER: closest_name
-pub(crate) fn nearest<'a>(
+pub(crate) fn closest_name<'a>(
     given: &str,
     valid: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
-    let given = normalize(given);
+    let given = normalize_name(given);
     let max_distance = given.chars().count().div_ceil(3).max(1);
     valid
         .into_iter()
-        .map(|name| (strsim::damerau_levenshtein(&given, &normalize(name)), name))
+        .map(|name| {
+            (
+                strsim::damerau_levenshtein(&given, &normalize_name(name)),
+                name,
+            )
+        })
         .filter(|(distance, _)| *distance <= max_distance)
         .min_by_key(|(distance, _)| *distance)
         .map(|(_, name)| name)
@@ -28,8 +31,7 @@ pub(crate) fn nearest<'a>(
 
 /// Creates the error for a name that is not among the `valid` ones. `kind` says what the name is
 /// for, such as "policy". The remedy suggests the closest name and lists the choices.
-// RENAME-LATER: unknown_name_error
-pub(crate) fn unknown<'a>(
+pub(crate) fn unknown_name_error<'a>(
     kind: &str,
     given: &str,
     valid: impl IntoIterator<Item = &'a str>,
@@ -41,7 +43,7 @@ pub(crate) fn unknown<'a>(
         1..=MAX_LISTED => format!("choose from: {}", valid.join(", ")),
         _ => "`coopcache list` shows the choices".to_owned(),
     };
-    let remedy = match nearest(given, valid) {
+    let remedy = match closest_name(given, valid) {
         Some(name) => format!("did you mean `{name}`? Otherwise, {choices}"),
         None => choices,
     };
@@ -142,13 +144,13 @@ macro_rules! choice {
             type Err = $crate::Error;
 
             fn from_str(text: &str) -> $crate::Result<Self> {
-                use $crate::base::names::{normalize, unknown};
-                let given = normalize(text);
+                use $crate::base::names::{normalize_name, unknown_name_error};
+                let given = normalize_name(text);
                 let names = Self::ALL.iter().map(|choice| (choice.name(), *choice));
                 let mut spellings = names.clone().chain(Self::ALIASES.iter().copied());
-                match spellings.find(|(name, _)| normalize(name) == given) {
+                match spellings.find(|(name, _)| normalize_name(name) == given) {
                     Some((_, choice)) => Ok(choice),
-                    None => Err(unknown($kind, text, names.map(|(name, _)| name))),
+                    None => Err(unknown_name_error($kind, text, names.map(|(name, _)| name))),
                 }
             }
         }
@@ -176,6 +178,6 @@ mod tests {
     fn a_typo_gets_a_suggestion_and_an_unrelated_name_gets_none() {
         let message = "hsah".parse::<Mapping>().unwrap_err().to_string();
         assert!(message.starts_with("unknown mapping `hsah`\n  help: did you mean `hash`?"));
-        assert_eq!(nearest("elephant", ["lru", "lfu"]), None);
+        assert_eq!(closest_name("elephant", ["lru", "lfu"]), None);
     }
 }

@@ -5,18 +5,18 @@
 //! and it does nothing on processors other than x86-64.
 
 /// Starts loading `item` into the processor's cache.
-#[inline(always)]
+#[inline]
 pub(crate) fn prefetch<T>(item: &T) {
     prefetch_address(std::ptr::from_ref(item).cast());
 }
 
 /// Prefetches `items[index]`. An index past the end is harmless, so there is no bounds check.
-#[inline(always)]
+#[inline]
 pub(crate) fn prefetch_at<T>(items: &[T], index: usize) {
     prefetch_address(items.as_ptr().wrapping_add(index).cast());
 }
 
-#[inline(always)]
+#[inline]
 #[allow(unsafe_code)]
 fn prefetch_address(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
@@ -30,7 +30,7 @@ fn prefetch_address(address: *const u8) {
 }
 
 /// Prefetches every cache line of an item that may span several.
-#[inline(always)]
+#[inline]
 pub(crate) fn prefetch_all<T: ?Sized>(item: &T) {
     const CACHE_LINE: usize = 64;
     let start = std::ptr::from_ref(item).cast::<u8>();

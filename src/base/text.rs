@@ -26,8 +26,7 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 }
 
 /// Puts an apostrophe before a CSV cell that a spreadsheet would otherwise run as a formula.
-// RENAME-LATER: escape_formula
-pub(crate) fn spreadsheet_text(text: &str) -> Cow<'_, str> {
+pub(crate) fn escape_formula(text: &str) -> Cow<'_, str> {
     if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
         format!("'{text}").into()
     } else {
@@ -36,8 +35,7 @@ pub(crate) fn spreadsheet_text(text: &str) -> Cow<'_, str> {
 }
 
 /// Formats a count with thousands separators: `1,143,839`.
-// RENAME-LATER: with_commas
-pub(crate) fn grouped(count: u64) -> String {
+pub(crate) fn with_commas(count: u64) -> String {
     let digits = count.to_string();
     let mut text = String::new();
     for (position, digit) in digits.chars().enumerate() {
@@ -50,10 +48,9 @@ pub(crate) fn grouped(count: u64) -> String {
 }
 
 /// Formats a count with its noun, which gains an `s` in the plural: `1 peer`, `1,000 peers`.
-// RENAME-LATER: pluralize
-pub(crate) fn counted(count: u64, noun: &str) -> String {
+pub(crate) fn pluralize(count: u64, noun: &str) -> String {
     let ending = if count == 1 { "" } else { "s" };
-    format!("{} {noun}{ending}", grouped(count))
+    format!("{} {noun}{ending}", with_commas(count))
 }
 
 /// Formats a ratio as a percentage with two decimals: 0.415 gives `41.50%`.
@@ -114,13 +111,13 @@ mod tests {
     #[test]
     fn escape_codes_and_formulas_stay_text() {
         assert_eq!(printable("a\u{1b}[2Jé\n"), "a\\u{1b}[2Jé\\n");
-        assert_eq!(spreadsheet_text("=1+1"), "'=1+1");
-        assert_eq!(spreadsheet_text("a=1"), "a=1");
+        assert_eq!(escape_formula("=1+1"), "'=1+1");
+        assert_eq!(escape_formula("a=1"), "a=1");
     }
 
     #[test]
     fn numbers_are_grouped_and_aligned_right() {
-        let rows = [7, 1_143_839].map(|count| vec!["lru".to_owned(), grouped(count)]);
+        let rows = [7, 1_143_839].map(|count| vec!["lru".to_owned(), with_commas(count)]);
         assert_eq!(
             table(&["policy", "hits"], 1, rows),
             "policy       hits\nlru             7\nlru     1,143,839\n"

@@ -156,7 +156,7 @@ impl Access<'_> {
     /// The time that it takes to fetch the object from the origin, if the trace records it.
     #[inline]
     pub fn retrieval(&self) -> Option<Span> {
-        let seconds = self.requests.trace.retrievals()?[self.position];
+        let seconds = self.requests.trace.retrieval_times()?[self.position];
         (!seconds.is_nan()).then(|| Span::from_secs_f64(seconds.into()))
     }
 

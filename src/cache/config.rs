@@ -2,7 +2,7 @@
 
 use super::index::ObjectIndex;
 use crate::base::ids::PeerId;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 use crate::{Bytes, Span};
 
 /// The capacity and the random seed of one cache.
@@ -26,7 +26,7 @@ impl CacheConfig {
         Self {
             capacity,
             window,
-            seed: mix(mix(seed) ^ u64::from(peer.0)),
+            seed: splitmix64(splitmix64(seed) ^ u64::from(peer.0)),
             dense_objects: None,
         }
     }

@@ -9,7 +9,7 @@ use std::str::FromStr;
 
 use super::admission::AdmissionRules;
 use super::rule::ClassifierRule;
-use crate::base::names::{normalize, unknown};
+use crate::base::names::{normalize_name, unknown_name_error};
 use crate::{Bytes, Error, Result};
 
 /// A parameter that a policy has read.
@@ -71,7 +71,7 @@ impl Options {
         let mut given: Vec<(String, String)> = Vec::new();
         for pair in pairs {
             let (key, value) = pair.split_once('=').unwrap_or((pair, "true"));
-            let key = normalize(key).replace('-', "_");
+            let key = normalize_name(key).replace('-', "_");
             if key.is_empty() {
                 return Err(Error::input("a parameter has no name")
                     .remedy("write NAME:key=value, as in gds:cost=packets"));
@@ -208,7 +208,7 @@ impl Options {
                 "`{key}` belongs to the class-first rule"
             ))
             .remedy("remove it, or set `rule=class-first`")),
-            Some(key) => Err(unknown("parameter", key, known())),
+            Some(key) => Err(unknown_name_error("parameter", key, known())),
         }
     }
 

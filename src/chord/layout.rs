@@ -51,8 +51,7 @@ impl RingKey {
     }
 
     /// Whether this key lies in the closed interval `[first, up_to]`, clockwise.
-    // RENAME-LATER: is_in_closed
-    pub(crate) fn is_from(self, first: Self, up_to: Node) -> bool {
+    pub(crate) fn is_in_closed(self, first: Self, up_to: Node) -> bool {
         self.0.wrapping_sub(first.0) <= up_to.0.wrapping_sub(first.0)
     }
 }

@@ -94,8 +94,7 @@ impl Ring {
     /// Routes a lookup over a stable ring, and returns the key's owner. Calls `on_hop` with each
     /// node that is queried. The last of those is the owner, unless `from` owns the key.
     #[inline(always)]
-    // RENAME-LATER: route
-    pub(crate) fn walk(&self, from: Node, key: RingKey, mut on_hop: impl FnMut(Node)) -> Node {
+    pub(crate) fn route(&self, from: Node, key: RingKey, mut on_hop: impl FnMut(Node)) -> Node {
         if self.owns(from, key) {
             return from;
         }

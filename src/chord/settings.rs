@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 use crate::{Error, Result, Span};
 
 /// The maximum number of nodes in a ring, virtual nodes included.
@@ -39,18 +39,18 @@ impl Settings {
         if !(1..=MAX_SUCCESSORS).contains(&self.successors) {
             let cause = format!("a node cannot have {} successors", self.successors);
             return Err(Error::input(cause)
-                .key("ring.successors")
+                .for_setting("ring.successors")
                 .remedy(format!("use 1 to {MAX_SUCCESSORS}")));
         }
         if self.virtual_nodes == 0 {
             return Err(Error::input("a peer needs a node on the ring")
-                .key("ring.virtual_nodes")
+                .for_setting("ring.virtual_nodes")
                 .remedy("use 1 or more"));
         }
         if !(MIN_STABILIZE..=MAX_STABILIZE).contains(&self.stabilize) {
             let cause = format!("nodes cannot stabilise every {}", self.stabilize);
             return Err(Error::input(cause)
-                .key("ring.stabilize")
+                .for_setting("ring.stabilize")
                 .remedy("use 1ms to 365d, such as 30s"));
         }
         Ok(())
@@ -62,11 +62,11 @@ impl Settings {
         if nodes <= MAX_NODES {
             return Ok(());
         }
-        let (nodes, limit) = (grouped(nodes), grouped(MAX_NODES));
+        let (nodes, limit) = (with_commas(nodes), with_commas(MAX_NODES));
         Err(Error::input(format!(
             "the ring would have {nodes} nodes; the most is {limit}"
         ))
-        .key("ring.virtual_nodes")
+        .for_setting("ring.virtual_nodes")
         .remedy("use fewer peers or fewer virtual nodes"))
     }
 }

@@ -28,7 +28,7 @@ pub(super) fn execute(Arguments { file, overwrite }: &Arguments) -> Result<()> {
             .remedy("name another file, or add --overwrite"));
     }
     write_atomically(file, |out| out.write_all(Scenario::EXAMPLE.as_bytes()))?;
-    output::say(&format!(
+    output::print_message(&format!(
         "wrote {0}; run it with: coopcache run {0}",
         file.display()
     ));

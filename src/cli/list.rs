@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::output::{self, Format};
+use super::output::{self, OutputFormat};
 use crate::base::text;
 use crate::cache::{Parameter, Registry};
 use crate::{Result, learn, sim, trace};
@@ -16,7 +16,7 @@ ic- runs it with the cooperation `directory`: ic-nb-lru, ic-nb-lfu, ic-nb-gds, i
 pub(super) struct Arguments {
     /// How to print them: table, json or csv
     #[arg(long, default_value = "table")]
-    format: Format,
+    format: OutputFormat,
 }
 
 /// The names of one kind of thing other than policies.
@@ -30,7 +30,11 @@ struct NameList {
 
 pub(super) fn execute(arguments: &Arguments, registry: &Registry) -> Result<()> {
     let lists = [
-        ("classifier", "classifiers", learn::classifiers().collect()),
+        (
+            "classifier",
+            "classifiers",
+            learn::classifier_summaries().collect(),
+        ),
         (
             "scheme",
             "schemes",
@@ -39,7 +43,7 @@ pub(super) fn execute(arguments: &Arguments, registry: &Registry) -> Result<()> 
                 .map(|scheme| (scheme.name(), scheme.summary()))
                 .collect(),
         ),
-        ("format", "formats", trace::formats().collect()),
+        ("format", "formats", trace::format_descriptions().collect()),
     ]
     .map(|(kind, json_key, names)| NameList {
         kind,
@@ -47,9 +51,9 @@ pub(super) fn execute(arguments: &Arguments, registry: &Registry) -> Result<()> 
         names,
     });
     match arguments.format {
-        Format::Table => output::print(&to_table(registry, &lists)),
-        Format::Json => output::print_json(&to_json(registry, &lists)),
-        Format::Csv => output::print(&to_csv(registry, &lists)),
+        OutputFormat::Table => output::print(&to_table(registry, &lists)),
+        OutputFormat::Json => output::print_json(&to_json(registry, &lists)),
+        OutputFormat::Csv => output::print(&to_csv(registry, &lists)),
     }
 }
 
@@ -126,7 +130,7 @@ fn to_csv(registry: &Registry, lists: &[NameList]) -> String {
     let mut rows = Vec::new();
     for policy in registry.list() {
         // The summary of a user's policy is the user's text.
-        let summary = text::spreadsheet_text(&policy.summary).into_owned();
+        let summary = text::escape_formula(&policy.summary).into_owned();
         rows.push(["policy".to_owned(), policy.name, summary]);
     }
     for list in lists {

@@ -10,8 +10,7 @@ use crate::{Error, Result};
 choice! {
     /// The form in which results are printed.
     #[derive(Default)]
-    // RENAME-LATER: OutputFormat
-    pub(super) enum Format: "output format" {
+    pub(super) enum OutputFormat: "output format" {
         #[default]
         Table = "table",
         Json = "json",
@@ -24,7 +23,7 @@ pub(super) fn print(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::writing("standard output".as_ref(), &error))
+            Err(Error::cannot_write("standard output".as_ref(), &error))
         }
         _ => Ok(()),
     }
@@ -35,8 +34,7 @@ pub(super) fn print_json(value: &impl serde::Serialize) -> Result<()> {
 }
 
 /// Prints a message that is not a result. Control characters in the message are escaped.
-// RENAME-LATER: print_message
-pub(super) fn say(text: &str) {
+pub(super) fn print_message(text: &str) {
     let mut out = io::stderr().lock();
     for line in text.split('\n') {
         // If standard error is closed, the failure cannot be reported anywhere.
@@ -44,11 +42,10 @@ pub(super) fn say(text: &str) {
     }
 }
 
-// RENAME-LATER: print_notice
-pub(super) fn notice(text: &str) {
-    say(&format!("note: {text}"));
+pub(super) fn print_notice(text: &str) {
+    print_message(&format!("note: {text}"));
 }
 
 pub(super) fn print_error(error: &Error) {
-    say(&format!("error: {error}"));
+    print_message(&format!("error: {error}"));
 }

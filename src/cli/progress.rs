@@ -41,7 +41,7 @@ impl ProgressDisplay {
 
     /// Prints a notice above the bar.
     pub(super) fn print_notice(&self, text: &str) {
-        self.bar.suspend(|| output::notice(text));
+        self.bar.suspend(|| output::print_notice(text));
     }
 
     pub(super) fn update(&self, progress: SweepProgress) {
@@ -53,7 +53,7 @@ impl ProgressDisplay {
         if self.bar.is_hidden() && self.last_line_at.get().elapsed() >= LINE_INTERVAL {
             self.last_line_at.set(Instant::now());
             let percent = 100.0 * progress.requests_done as f64 / progress.requests as f64;
-            output::say(&format!("{runs}, {percent:.0}% of the requests"));
+            output::print_message(&format!("{runs}, {percent:.0}% of the requests"));
         }
         if self.bar.length().is_none() {
             self.bar

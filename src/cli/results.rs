@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::output::{self, Format};
-use crate::base::text::counted;
+use super::output::{self, OutputFormat};
+use crate::base::text::pluralize;
 use crate::experiment::{self, Results, ResultsFolder};
 use crate::{Error, Result, report};
 
@@ -15,7 +15,7 @@ pub(super) struct ReportArguments {
     folder: PathBuf,
     /// How to print the results: table, json or csv
     #[arg(long, default_value = "table")]
-    format: Format,
+    format: OutputFormat,
 }
 
 #[derive(clap::Args)]
@@ -32,7 +32,7 @@ pub(super) struct MergeArguments {
     overwrite: bool,
     /// How to print the results: table, json or csv
     #[arg(long, default_value = "table")]
-    format: Format,
+    format: OutputFormat,
 }
 
 pub(super) fn report(arguments: &ReportArguments) -> Result<()> {
@@ -42,7 +42,7 @@ pub(super) fn report(arguments: &ReportArguments) -> Result<()> {
 }
 
 pub(super) fn merge(arguments: &MergeArguments) -> Result<()> {
-    let (manifest, outcomes) = experiment::merge(&arguments.folders, &output::notice)?;
+    let (manifest, outcomes) = experiment::merge(&arguments.folders, &output::print_notice)?;
     let create = |out| ResultsFolder::create_or_resume(out, manifest.clone(), arguments.overwrite);
     let folder = arguments.out.as_deref().map(create).transpose()?;
     if let Some(folder) = &folder {
@@ -51,7 +51,7 @@ pub(super) fn merge(arguments: &MergeArguments) -> Result<()> {
         }
     }
     for notice in &manifest.notices {
-        output::notice(notice);
+        output::print_notice(notice);
     }
     let results = manifest.results(outcomes, None);
     print(&results, arguments.format)?;
@@ -62,14 +62,14 @@ pub(super) fn merge(arguments: &MergeArguments) -> Result<()> {
 }
 
 /// Prints the notices from training, and then the results.
-pub(super) fn print(results: &Results, format: Format) -> Result<()> {
+pub(super) fn print(results: &Results, format: OutputFormat) -> Result<()> {
     for notice in results.training_notices() {
-        output::notice(notice);
+        output::print_notice(notice);
     }
     output::print(&match format {
-        Format::Table => report::table(results),
-        Format::Json => report::json(results),
-        Format::Csv => report::csv(results),
+        OutputFormat::Table => report::table(results),
+        OutputFormat::Json => report::json(results),
+        OutputFormat::Csv => report::csv(results),
     })
 }
 
@@ -78,7 +78,7 @@ pub(super) fn print(results: &Results, format: Format) -> Result<()> {
 pub(super) fn write_outputs(folder: &ResultsFolder) -> Result<Results> {
     // If shards share the folder, the lock ensures that the last one to write has seen all runs.
     let _lock = folder.lock();
-    let runs = folder.read_runs(&output::notice)?;
+    let runs = folder.read_runs(&output::print_notice)?;
     // The results are labelled with a shard only if that shard executed every run.
     let mut shards = runs.values().map(|run| run.shard);
     let first_shard = shards.next().flatten();
@@ -93,7 +93,7 @@ pub(super) fn write_outputs(folder: &ResultsFolder) -> Result<Results> {
         &manifest.notices,
     )?)?;
     let report_path = folder.path.join("report.html");
-    output::say(&format!("report: {}", report_path.display()));
+    output::print_message(&format!("report: {}", report_path.display()));
     Ok(results)
 }
 
@@ -103,11 +103,11 @@ pub(super) fn report_failed_runs(results: &Results) -> Result<()> {
         return Ok(());
     }
     for failed in &results.failed {
-        output::say(&format!(
+        output::print_message(&format!(
             "run {} failed ({}): {}",
             failed.run, failed.label, failed.error
         ));
     }
-    let runs = counted(results.failed.len() as u64, "run");
+    let runs = pluralize(results.failed.len() as u64, "run");
     Err(Error::failed(format!("{runs} failed; the others are kept")))
 }

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use super::output::{self, Format};
-use crate::base::text::{counted, grouped, table};
+use super::output::{self, OutputFormat};
+use crate::base::text::{pluralize, table, with_commas};
 use crate::ring_study::{self, RingStudy, StudyResults};
 use crate::{Error, Result, Share, Span, chord};
 
@@ -48,7 +48,7 @@ pub(super) struct Arguments {
     seed: u64,
     /// table, json or csv
     #[arg(long, default_value_t)]
-    format: Format,
+    format: OutputFormat,
 }
 
 pub(super) fn execute(arguments: Arguments) -> Result<()> {
@@ -67,13 +67,13 @@ pub(super) fn execute(arguments: Arguments) -> Result<()> {
     };
     study.check()?;
     if let Some(notice) = study.notice() {
-        output::notice(&notice);
+        output::print_notice(&notice);
     }
     let results = ring_study::run(&study);
     match arguments.format {
-        Format::Table => output::print(&summary(&results)),
-        Format::Json => output::print_json(&results),
-        Format::Csv => output::print(&csv(&results)?),
+        OutputFormat::Table => output::print(&summary(&results)),
+        OutputFormat::Json => output::print_json(&results),
+        OutputFormat::Csv => output::print(&csv(&results)?),
     }
 }
 
@@ -100,27 +100,27 @@ fn summary(results: &StudyResults) -> String {
         0 => String::new(),
         _ => format!(
             " ({} at a wrong owner, {} without a route, {} whose asker left)",
-            grouped(failures.wrong_owner),
-            grouped(failures.no_route),
-            grouped(failures.asker_gone),
+            with_commas(failures.wrong_owner),
+            with_commas(failures.no_route),
+            with_commas(failures.asker_gone),
         ),
     };
     format!(
         "{} of {} and {} each; {} present at the end\n\n{}\n{} of {} failed{causes}\n\
          Of {}, a peer owns {:.2} times the mean at the 1st percentile, {:.2} at the 99th and \
          {:.2} at most\n",
-        counted(results.peers.into(), "peer"),
-        counted(results.virtual_nodes.into(), "node"),
-        counted(results.successors.into(), "successor"),
-        grouped(results.live_peers as u64),
+        pluralize(results.peers.into(), "peer"),
+        pluralize(results.virtual_nodes.into(), "node"),
+        pluralize(results.successors.into(), "successor"),
+        with_commas(results.live_peers as u64),
         table(
             &["a lookup's", "mean", "99th percentile"],
             1,
             rows.map(Vec::from)
         ),
-        grouped(results.failed_lookups),
-        counted(results.lookups, "lookup"),
-        counted(load.keys, "key"),
+        with_commas(results.failed_lookups),
+        pluralize(results.lookups, "lookup"),
+        pluralize(load.keys, "key"),
         load.p1,
         load.p99,
         load.max,

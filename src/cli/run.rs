@@ -7,11 +7,11 @@ use serde_json::json;
 
 use super::context::CommandContext;
 use super::interrupt::cancel_on_ctrl_c;
-use super::output::{self, Format};
+use super::output::{self, OutputFormat};
 use super::progress::ProgressDisplay;
 use super::results;
 use super::scenario::ScenarioOptions;
-use crate::base::text::{counted, grouped};
+use crate::base::text::{pluralize, with_commas};
 use crate::experiment::{CancelHandle, FORMAT_VERSION, ResultsFolder, RunOutcome, Shard, Sweep};
 use crate::{Bytes, Error, ErrorKind, Result};
 
@@ -36,7 +36,7 @@ pub(super) struct Arguments {
     overwrite: bool,
     /// How to print the results: table, json or csv
     #[arg(long, default_value = "table", help_heading = "Running")]
-    format: Format,
+    format: OutputFormat,
     /// Read the traces, check everything and count the runs, but start none
     #[arg(long, help_heading = "Running")]
     dry_run: bool,
@@ -83,7 +83,7 @@ pub(super) fn execute(arguments: &Arguments, context: &CommandContext) -> Result
         Some(folder) => resume(folder, &mut sweep, arguments, &display)?,
         None => Vec::new(),
     };
-    let new_runs = counted(sweep.runs().len() as u64, "run");
+    let new_runs = pluralize(sweep.runs().len() as u64, "run");
 
     // Up to here Ctrl-C ends the process, which is quicker while a trace is being read.
     cancel_on_ctrl_c(cancel);
@@ -101,7 +101,7 @@ pub(super) fn execute(arguments: &Arguments, context: &CommandContext) -> Result
     let results = sweep.manifest.results(outcomes, arguments.shard);
     results::print(&results, arguments.format)?;
     let seconds = start.elapsed().as_secs_f64();
-    output::say(&format!("{new_runs} in {seconds:.1} s"));
+    output::print_message(&format!("{new_runs} in {seconds:.1} s"));
     if let Some(folder) = &folder {
         results::write_outputs(folder)?;
     }
@@ -144,8 +144,8 @@ fn resume(
     if !finished.is_empty() {
         display.print_notice(&format!(
             "resuming: {} of {} stored already",
-            grouped(finished.len() as u64),
-            counted(sweep.runs().len() as u64, "run")
+            with_commas(finished.len() as u64),
+            pluralize(sweep.runs().len() as u64, "run")
         ));
     }
     sweep.retain(|number| !finished.contains_key(&number));
@@ -166,24 +166,24 @@ fn explain_how_to_resume(error: Error, arguments: &Arguments, stored_runs: usize
     } else {
         ""
     };
-    let stored = counted(stored_runs as u64, "run");
+    let stored = pluralize(stored_runs as u64, "run");
     error.remedy(format!(
         "{stored} stored; {repair}give the same command{exception} to resume"
     ))
 }
 
 /// Prints the output of `--dry-run`.
-fn print_plan(sweep: &Sweep, format: Format) -> Result<()> {
+fn print_plan(sweep: &Sweep, format: OutputFormat) -> Result<()> {
     let count = sweep.runs().len();
     match format {
-        Format::Table => {
-            let runs = counted(count as u64, "run");
+        OutputFormat::Table => {
+            let runs = pluralize(count as u64, "run");
             output::print(&format!("{runs}, all checked; none started\n"))
         }
-        Format::Csv => output::print(&format!(
+        OutputFormat::Csv => output::print(&format!(
             "format_version,planned_runs\n{FORMAT_VERSION},{count}\n"
         )),
-        Format::Json => {
+        OutputFormat::Json => {
             let runs = sweep.runs().map(|(number, setup, seed)| {
                 let mut run = json!(setup);
                 run["run"] = number.into();

@@ -8,7 +8,7 @@ use super::output;
 use super::scenario::ScenarioOptions;
 use super::slurm_scripts::{SCENARIO_FILE, SUBMIT_SCRIPT, SlurmScripts, shell_quote};
 use crate::base::file::write_atomically;
-use crate::base::text::counted;
+use crate::base::text::pluralize;
 use crate::experiment::{ResultsFolder, path_text};
 use crate::{Error, Result};
 
@@ -50,7 +50,7 @@ pub(super) fn execute(arguments: &Arguments, context: &CommandContext) -> Result
     }
     let manifest = context
         .runner()
-        .on_notice(output::notice)
+        .on_notice(output::print_notice)
         .stores_results(true)
         .prepare(&scenario)?
         .manifest;
@@ -78,7 +78,7 @@ pub(super) fn execute(arguments: &Arguments, context: &CommandContext) -> Result
     // Writing the manifest now keeps the scripts and results of other sweeps out of the folder.
     let folder = ResultsFolder::create_or_resume(&arguments.out, manifest, false)
         .map_err(|error| error.remedy("name an empty folder that can be written with --out"))?;
-    fs::create_dir_all(&work_folder).map_err(|error| Error::writing(&work_folder, &error))?;
+    fs::create_dir_all(&work_folder).map_err(|error| Error::cannot_write(&work_folder, &error))?;
     let scenario_file = (SCENARIO_FILE, folder.manifest.scenario);
     for (name, text) in scripts.into_iter().chain([scenario_file]) {
         write_atomically(&work_folder.join(name), |out| {
@@ -86,15 +86,15 @@ pub(super) fn execute(arguments: &Arguments, context: &CommandContext) -> Result
         })?;
     }
     let submit = arguments.out.join(WORK_FOLDER).join(SUBMIT_SCRIPT);
-    output::say(&format!(
+    output::print_message(&format!(
         "{} in {}; submit them with: sh {}",
-        counted(runs as u64, "run"),
-        counted(shards.into(), "shard"),
+        pluralize(runs as u64, "run"),
+        pluralize(shards.into(), "shard"),
         shell_quote(path_text(&submit)?)?
     ));
     Ok(())
 }
 
 fn absolute(path: &Path) -> Result<PathBuf> {
-    std::path::absolute(path).map_err(|error| Error::reading(path, &error))
+    std::path::absolute(path).map_err(|error| Error::cannot_read(path, &error))
 }

@@ -1,17 +1,17 @@
 //! Made-up runs and results, for the tests of the analysis and of the report.
 
 use super::analysis::{Goal, Metric};
-use super::records::{RunResult, Setup};
+use super::records::{RunResult, RunSetup};
 use super::results::Results;
 use crate::sim::Measures;
-use crate::trace::Ceiling;
+use crate::trace::InfiniteCacheCounts;
 
 impl RunResult {
     /// A run with 4 peers of 1MiB each. Of its 1,000 requests of 10 bytes, an infinite cache hits
     /// 800. The byte hit ratio is half the hit ratio.
     pub(crate) fn sample(policy: &str, cooperation: &str, hits: u64) -> Self {
         let standalone = policy.trim_start_matches("ic-");
-        let setup = Setup {
+        let setup = RunSetup {
             trace: "web".into(),
             policy: policy.into(),
             base_policy: standalone.trim_start_matches("nb-").into(),
@@ -19,9 +19,9 @@ impl RunResult {
             offline: policy == "belady",
             cooperation: cooperation.into(),
             peers: 4,
-            ..Setup::default()
+            ..RunSetup::default()
         };
-        let ceiling = Ceiling {
+        let ceiling = InfiniteCacheCounts {
             requests: 1000,
             bytes: 10_000,
             hits: 800,
@@ -40,24 +40,21 @@ impl RunResult {
             byte_hit_ratio: hits as f64 / 2000.0,
             ..Measures::default()
         };
-        Self::new(0, setup, 1, Vec::new(), 300, ceiling, measures).mebibytes(1)
+        Self::new(0, setup, 1, Vec::new(), 300, ceiling, measures).with_mebibytes(1)
     }
 
-    // RENAME-LATER: with_mebibytes
-    pub(crate) fn mebibytes(mut self, count: u64) -> Self {
+    pub(crate) fn with_mebibytes(mut self, count: u64) -> Self {
         self.setup.capacity = format!("{count}MiB");
         self.setup.capacity_bytes = count << 20;
         self.setup.total_capacity_bytes = u64::from(self.setup.peers) * (count << 20);
         self
     }
 
-    // RENAME-LATER: with_seed
-    pub(crate) fn seeded(self, seed: u64) -> Self {
+    pub(crate) fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
-    // RENAME-LATER: with_setting
-    pub(crate) fn setting(mut self, key: &str, value: &str) -> Self {
+    pub(crate) fn with_setting(mut self, key: &str, value: &str) -> Self {
         self.setup.settings.insert(key.into(), value.into());
         self
     }
@@ -79,8 +76,7 @@ impl Results {
 
     /// The four runs that a gain compares for one seed. `hits` is for the base policy, with the
     /// classifier, with cooperation, and with both.
-    // RENAME-LATER: sample_gain_runs
-    pub(crate) fn sample_rows(seed: u64, hits: [u64; 4]) -> [RunResult; 4] {
+    pub(crate) fn sample_gain_runs(seed: u64, hits: [u64; 4]) -> [RunResult; 4] {
         let setups = [
             ("lru", "none"),
             ("nb-lru", "none"),
@@ -89,7 +85,7 @@ impl Results {
         ];
         std::array::from_fn(|index| {
             let (policy, cooperation) = setups[index];
-            RunResult::sample(policy, cooperation, hits[index]).seeded(seed)
+            RunResult::sample(policy, cooperation, hits[index]).with_seed(seed)
         })
     }
 }

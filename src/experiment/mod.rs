@@ -61,10 +61,10 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use analysis::group;
-pub use analysis::{Gain, Goal, Metric, Point, Steps, Target};
+pub(crate) use analysis::group_by_key;
+pub use analysis::{Gain, GainBreakdown, Goal, GoalResult, Metric, SweepPoint};
 pub use execute::SweepProgress;
-pub use records::{ClassifierResult, FailedRun, RunResult, Setup, TraceSummary, Varied};
+pub use records::{ClassifierResult, FailedRun, RunResult, RunSetup, SweptSettings, TraceSummary};
 pub(crate) use records::{RunOutcome, TraceDetail};
 pub use results::{FORMAT_VERSION, Results};
 pub(crate) use runner::MAX_THREADS;

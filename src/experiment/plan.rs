@@ -4,12 +4,12 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::records::Setup;
+use super::records::RunSetup;
 use super::scenario::{
     Combination, GroupSize, Located, MAX_RUNS, ResolvedScenario, ResolvedSource, RunSettings,
     parse_peer_count, too_many_runs,
 };
-use crate::base::text::counted;
+use crate::base::text::pluralize;
 use crate::base::units::Capacity;
 use crate::cache::{PolicySpec, Registry};
 use crate::sim::Cooperation;
@@ -108,7 +108,9 @@ fn resolve_policy(registry: &Registry, name: &str, place: &str) -> Result<Locate
 
 /// A policy with the prefix `ic-` always runs with the directory.
 fn implied_scheme(groups: &[PlannedGroup]) -> Option<Cooperation> {
-    let is_implied = groups.iter().any(|group| group.policy.value.cooperative());
+    let is_implied = groups
+        .iter()
+        .any(|group| group.policy.value.is_cooperative());
     is_implied.then_some(Cooperation::Directory)
 }
 
@@ -122,7 +124,7 @@ fn peer_counts(given: &[u32], combination: &Combination<RunSettings>) -> Result<
     for group in &combination.settings.groups {
         let GroupSize::Count(count) = group.peers else {
             let error = Error::input("a group is a share of the peers, whose number is not given")
-                .key("group")
+                .for_setting("group")
                 .remedy("set `peers`");
             return Err(combination.locate(error));
         };
@@ -152,7 +154,7 @@ fn plan_groups(
         if !(1..=remaining).contains(&size) {
             return Err(Error::input(format!(
                 "the group would have {}, and {remaining} of the {peers} are left for it",
-                counted(size.into(), "peer"),
+                pluralize(size.into(), "peer"),
             ))
             .at(place("peers"))
             .remedy("raise `peers`, or change the group's size"));
@@ -282,7 +284,7 @@ impl Configuration {
             .collect();
 
         let invalid = |cause: &str, remedy: &str| {
-            let peers = counted(self.peers().into(), "peer");
+            let peers = pluralize(self.peers().into(), "peer");
             let capacity = self.capacity_label();
             Error::input(format!("with {peers}, a capacity of {capacity} {cause}"))
                 .at(&self.capacity.place)
@@ -311,16 +313,16 @@ impl Configuration {
     }
 
     /// The configuration as results show it, when it is run on `source` with these capacities.
-    pub(super) fn setup(&self, source: &ResolvedSource, capacities: &[Bytes]) -> Setup {
+    pub(super) fn setup(&self, source: &ResolvedSource, capacities: &[Bytes]) -> RunSetup {
         let total_capacity_bytes = self.total_capacity(capacities) as u64;
         let mut settings = self.combination.labels.clone();
         settings.extend(source.combination.labels.clone());
-        Setup {
+        RunSetup {
             trace: source.name.clone(),
             policy: self.policy_label(PolicySpec::label),
             base_policy: self.policy_label(PolicySpec::base_label),
             standalone_policy: self.policy_label(PolicySpec::standalone_label),
-            offline: self.policies().any(PolicySpec::offline),
+            offline: self.policies().any(PolicySpec::is_offline),
             cooperation: self.cooperation.to_string(),
             peers: self.peers(),
             capacity: self.capacity_label(),

@@ -9,12 +9,12 @@ use std::sync::{Arc, OnceLock};
 use rayon::ThreadPool;
 
 use super::plan::Configuration;
-use super::records::{ClassifierResult, FailedRun, RunOutcome, RunResult, Setup, Varied};
+use super::records::{ClassifierResult, FailedRun, RunOutcome, RunResult, RunSetup, SweptSettings};
 use super::scenario::TraceInput;
-use crate::base::text::counted;
+use crate::base::text::pluralize;
 use crate::learn::{self, Prediction};
 use crate::sim::{self, RunControl, Workload};
-use crate::trace::Ceiling;
+use crate::trace::InfiniteCacheCounts;
 use crate::{Bytes, Error, ErrorKind, Result};
 
 /// The trace of several runs.
@@ -42,7 +42,7 @@ pub(super) struct ScoresKey {
     pub(super) classifier: &'static str,
     /// The number of peers, if each peer knows only its own requests.
     pub(super) history_peers: Option<u32>,
-    pub(super) swept_settings: Varied,
+    pub(super) swept_settings: SweptSettings,
     pub(super) seed: u64,
 }
 
@@ -58,7 +58,7 @@ pub(super) struct SharedScores {
 pub(super) struct PlannedRun {
     /// The run's number in the sweep, counted from 1.
     pub(super) number: usize,
-    pub(super) setup: Setup,
+    pub(super) setup: RunSetup,
     pub(super) seed: u64,
     pub(super) trace: Arc<SharedTrace>,
     pub(super) configuration: Arc<Configuration>,
@@ -68,7 +68,7 @@ pub(super) struct PlannedRun {
     pub(super) scores: Vec<Option<Arc<SharedScores>>>,
     /// The number of requests in the warm-up.
     pub(super) warmup: usize,
-    pub(super) ceiling: Ceiling,
+    pub(super) ceiling: InfiniteCacheCounts,
     /// An estimate of the bytes that the run needs while it executes.
     pub(super) memory: u64,
 }
@@ -76,7 +76,7 @@ pub(super) struct PlannedRun {
 impl PlannedRun {
     /// Describes the run in one line, for logs and errors.
     fn label(&self) -> String {
-        let Setup {
+        let RunSetup {
             trace,
             policy,
             cooperation,
@@ -85,7 +85,7 @@ impl PlannedRun {
             settings,
             ..
         } = &self.setup;
-        let peers = counted((*peers).into(), "peer");
+        let peers = pluralize((*peers).into(), "peer");
         let settings: String = settings
             .iter()
             .map(|(key, value)| format!(", {key} = {value}"))

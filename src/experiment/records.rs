@@ -8,12 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::learn::ClassifierReport;
 use crate::sim::Measures;
-use crate::trace::{Ceiling, Profile, Reading, Trace};
+use crate::trace::{InfiniteCacheCounts, Profile, Reading, Trace};
 
 /// The values of swept settings, by dotted scenario key. The trace, policy, scheme, peers,
 /// capacity and seed have fields of their own and are not included.
-// RENAME-LATER: SweptSettings
-pub type Varied = BTreeMap<String, String>;
+pub type SweptSettings = BTreeMap<String, String>;
 
 /// One trace of a sweep. A generated workload has one summary for each seed, all with one name.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,7 +21,7 @@ pub struct TraceSummary {
     /// The name by which runs refer to the trace.
     pub name: String,
     /// The swept settings that affected how the trace was read or generated.
-    pub settings: Varied,
+    pub settings: SweptSettings,
     /// The seed of a generated trace.
     pub seed: Option<u64>,
     /// How many records were read, kept and dropped.
@@ -38,8 +37,7 @@ pub struct TraceSummary {
 
 impl TraceSummary {
     /// Whether `setup` runs on this trace, or on the same generated workload with another seed.
-    // RENAME-LATER: is_used_by
-    pub(crate) fn is_of(&self, setup: &Setup) -> bool {
+    pub(crate) fn is_used_by(&self, setup: &RunSetup) -> bool {
         let agrees = |(key, value)| setup.settings.get(key) == Some(value);
         self.name == setup.trace && self.settings.iter().all(agrees)
     }
@@ -64,8 +62,7 @@ impl TraceDetail {
 /// Everything that distinguishes one run of a sweep from another, except the seed.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
-// RENAME-LATER: RunSetup
-pub struct Setup {
+pub struct RunSetup {
     /// The name of the trace.
     pub trace: String,
     /// The policy with its parameters, such as `ic-nb-lru`. If groups of peers have different
@@ -92,13 +89,12 @@ pub struct Setup {
     /// The capacity of all peers together.
     pub total_capacity_bytes: u64,
     /// The values of the other swept settings.
-    pub settings: Varied,
+    pub settings: SweptSettings,
 }
 
-impl Setup {
+impl RunSetup {
     /// The name of the scheme in which peers do not cooperate.
-    // RENAME-LATER: STANDALONE
-    pub(crate) const ALONE: &str = "none";
+    pub(crate) const STANDALONE: &str = "none";
     /// The name of the scheme that replaces the peers with one cache of their total capacity.
     pub(crate) const CENTRAL: &str = "central";
 
@@ -111,7 +107,7 @@ impl Setup {
     }
 
     pub(crate) fn cooperates(&self) -> bool {
-        self.cooperation != Self::ALONE && !self.is_central()
+        self.cooperation != Self::STANDALONE && !self.is_central()
     }
 }
 
@@ -123,7 +119,7 @@ pub struct RunResult {
     pub run: usize,
     /// What was simulated.
     #[serde(flatten)]
-    pub setup: Setup,
+    pub setup: RunSetup,
     /// The seed for every random choice.
     pub seed: u64,
     /// The [`ClassifierResult::id`] of each classifier whose scores the run used.
@@ -147,11 +143,11 @@ impl RunResult {
     /// `ceiling` holds the counts of an infinite cache after the first `warmup` requests.
     pub(crate) fn new(
         run: usize,
-        setup: Setup,
+        setup: RunSetup,
         seed: u64,
         classifier_ids: Vec<usize>,
         warmup: usize,
-        ceiling: Ceiling,
+        ceiling: InfiniteCacheCounts,
         measures: Measures,
     ) -> Self {
         let ratio = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
@@ -194,7 +190,7 @@ pub struct ClassifierResult {
     /// the features come from the requests of all peers.
     pub history_peers: Option<u32>,
     /// The swept settings that affected the scores.
-    pub settings: Varied,
+    pub settings: SweptSettings,
     #[serde(flatten)]
     pub(crate) report: ClassifierReport,
 }

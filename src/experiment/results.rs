@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use super::analysis::{self, Gain, Goal, Point, Target};
+use super::analysis::{self, Gain, Goal, GoalResult, SweepPoint};
 use super::records::{ClassifierResult, FailedRun, RunResult, TraceSummary};
 use crate::base::version;
 use crate::{Error, Result};
@@ -34,12 +34,12 @@ pub struct Results {
     /// The runs that failed, ordered by number.
     pub failed: Vec<FailedRun>,
     /// For each setup, the means over its seeds.
-    pub points: Vec<Point>,
+    pub points: Vec<SweepPoint>,
     /// For each learned policy under a cooperative scheme, how much of its gain comes from the
     /// classifier and how much from cooperation.
     pub gains: Vec<Gain>,
     /// The smallest capacities that reach the scenario's target ratios.
-    pub targets: Vec<Target>,
+    pub targets: Vec<GoalResult>,
 }
 
 impl Results {

@@ -11,7 +11,7 @@ use super::results::Results;
 use super::scenario::Scenario;
 use super::sweep::{PrepareOptions, Sweep};
 use crate::base::memory;
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 use crate::cache::Registry;
 use crate::{Bytes, Error, Result};
 
@@ -148,7 +148,7 @@ impl<'a> Runner<'a> {
         if let Some(threads) = self.threads.filter(|n| !(1..=MAX_THREADS).contains(n)) {
             return Err(
                 Error::input(format!("a sweep cannot use {threads} threads"))
-                    .remedy(format!("use 1 to {}", grouped(MAX_THREADS as u64))),
+                    .remedy(format!("use 1 to {}", with_commas(MAX_THREADS as u64))),
             );
         }
         let default_budget = || Bytes(memory::available().map_or(u64::MAX, |free| free / 5 * 4));

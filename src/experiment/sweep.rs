@@ -8,12 +8,12 @@ use indexmap::IndexSet;
 
 use super::plan::{self, Configuration};
 use super::planned_run::{PlannedRun, ScoresKey, SharedScores, SharedTrace};
-use super::records::{Setup, TraceDetail, TraceSummary};
+use super::records::{RunSetup, TraceDetail, TraceSummary};
 use super::scenario::{ResolvedSource, Scenario, TraceInput};
 use super::store::{Manifest, SweepIdentity};
 use crate::cache::Registry;
 use crate::sim::{self, Cooperation, Workload};
-use crate::trace::{Ceiling, Trace, ceiling};
+use crate::trace::{InfiniteCacheCounts, Trace, infinite_cache_counts};
 use crate::{Bytes, Result, learn};
 
 /// The runs of a scenario, checked and ready to execute.
@@ -77,7 +77,7 @@ impl Sweep {
     }
 
     /// The number, setup and seed of each run that is still to be executed.
-    pub(crate) fn runs(&self) -> impl ExactSizeIterator<Item = (usize, &Setup, u64)> {
+    pub(crate) fn runs(&self) -> impl ExactSizeIterator<Item = (usize, &RunSetup, u64)> {
         self.runs
             .iter()
             .map(|run| (run.number, &run.setup, run.seed))
@@ -122,7 +122,7 @@ struct TraceContext<'a> {
     distinct_bytes: Bytes,
     /// The memory that each run needs for the trace, which is 0 if the trace stays in memory.
     reload_bytes: u64,
-    ceilings_by_warmup: HashMap<usize, Ceiling>,
+    ceilings_by_warmup: HashMap<usize, InfiniteCacheCounts>,
     checked_policies: HashSet<String>,
     scores: HashMap<ScoresKey, Arc<SharedScores>>,
     notices: IndexSet<String>,
@@ -252,7 +252,7 @@ impl SweepBuilder<'_, '_> {
         let ceiling = *context
             .ceilings_by_warmup
             .entry(warmup)
-            .or_insert_with(|| ceiling(trace, warmup));
+            .or_insert_with(|| infinite_cache_counts(trace, warmup));
         let mut run = PlannedRun {
             number: self.runs.len() + 1,
             setup: configuration.setup(context.source, &capacities),
@@ -299,7 +299,7 @@ impl SweepBuilder<'_, '_> {
         }
         let trace = context.workload.trace();
         let settings = &run.configuration.settings().learn;
-        let notices = learn::check(trace, settings, classifier, run.warmup)?;
+        let notices = learn::check_classifier(trace, settings, classifier, run.warmup)?;
         context.notices.extend(notices);
         // This run will compute the scores, and its request history is about as large as the trace.
         run.memory += estimated_size(trace);

@@ -14,9 +14,9 @@ fn only_seeds_are_averaged_and_a_repeated_seed_counts_once() {
     let runs = [
         lru(100),
         lru(100),
-        lru(400).seeded(2),
-        lru(500).mebibytes(2),
-        lru(600).setting("mapping", "hash"),
+        lru(400).with_seed(2),
+        lru(500).with_mebibytes(2),
+        lru(600).with_setting("mapping", "hash"),
     ];
     let points = Results::sample(runs, &[]).points;
     let means: Vec<_> = points
@@ -30,8 +30,8 @@ fn only_seeds_are_averaged_and_a_repeated_seed_counts_once() {
 fn a_relative_capacity_is_one_point_although_its_bytes_differ_between_seeds() {
     let runs = [1, 3].map(|seed| {
         let mut run = RunResult::sample("lru", "none", 100)
-            .seeded(seed)
-            .mebibytes(seed);
+            .with_seed(seed)
+            .with_mebibytes(seed);
         run.setup.capacity = "1%".into();
         run
     });
@@ -54,7 +54,7 @@ fn ratios_relative_to_the_infinite_cache_divide_by_its_ratios() {
 
 #[test]
 fn a_gain_is_split_between_cooperation_and_the_classifier() {
-    let mut runs = Results::sample_rows(1, [200, 230, 380, 370]).to_vec();
+    let mut runs = Results::sample_gain_runs(1, [200, 230, 380, 370]).to_vec();
     runs.push(RunResult::sample("lru", "central", 410));
     runs.push(RunResult::sample("nb-lru", "directory", 370));
     runs.push(RunResult::sample("nb-lru", "central", 450));
@@ -71,9 +71,13 @@ fn a_gain_is_split_between_cooperation_and_the_classifier() {
 
 #[test]
 fn gains_are_paired_by_seed_and_need_all_four_setups() {
-    let mut runs = Results::sample_rows(1, [100, 100, 200, 210]).to_vec();
-    runs.extend(Results::sample_rows(2, [500, 500, 600, 612]));
-    runs.extend(Results::sample_rows(3, [0, 0, 0, 800]).into_iter().skip(1));
+    let mut runs = Results::sample_gain_runs(1, [100, 100, 200, 210]).to_vec();
+    runs.extend(Results::sample_gain_runs(2, [500, 500, 600, 612]));
+    runs.extend(
+        Results::sample_gain_runs(3, [0, 0, 0, 800])
+            .into_iter()
+            .skip(1),
+    );
     let gain = &Results::sample(runs, &[]).gains[0];
     assert_eq!(gain.seeds, 2);
     let added = gain.hit_ratio.classifier_gain_in_ring;
@@ -84,10 +88,12 @@ fn gains_are_paired_by_seed_and_need_all_four_setups() {
 
 #[test]
 fn a_gain_never_uses_a_baseline_with_another_capacity_or_setting() {
-    let changes: [fn(RunResult) -> RunResult; 2] =
-        [|run| run.mebibytes(2), |run| run.setting("mapping", "hash")];
+    let changes: [fn(RunResult) -> RunResult; 2] = [
+        |run| run.with_mebibytes(2),
+        |run| run.with_setting("mapping", "hash"),
+    ];
     for change in changes {
-        let [base, rest @ ..] = Results::sample_rows(1, [200, 230, 380, 370]);
+        let [base, rest @ ..] = Results::sample_gain_runs(1, [200, 230, 380, 370]);
         let runs = rest.into_iter().chain([change(base)]);
         assert_eq!(Results::sample(runs, &[]).gains, []);
     }
@@ -96,7 +102,8 @@ fn a_gain_never_uses_a_baseline_with_another_capacity_or_setting() {
 #[test]
 fn the_smallest_capacity_is_found_on_a_curve_that_dips() {
     let curve = [(8, 390), (1, 200), (4, 450), (2, 400)];
-    let runs = curve.map(|(size, hits)| RunResult::sample("lru", "none", hits).mebibytes(size));
+    let runs =
+        curve.map(|(size, hits)| RunResult::sample("lru", "none", hits).with_mebibytes(size));
     let targets = Results::sample(runs, &[0.4, 0.401, 0.5]).targets;
     let answers: Vec<_> = targets
         .iter()
@@ -108,6 +115,6 @@ fn the_smallest_capacity_is_found_on_a_curve_that_dips() {
 #[test]
 fn a_mean_that_equals_the_target_reaches_it() {
     // In floating point, the mean of 0.1 and 0.7 is just below 0.4.
-    let runs = [100, 700].map(|hits| RunResult::sample("lru", "none", hits).seeded(hits));
+    let runs = [100, 700].map(|hits| RunResult::sample("lru", "none", hits).with_seed(hits));
     assert!(Results::sample(runs, &[0.4]).targets[0].reached);
 }

@@ -19,7 +19,7 @@ pub(super) fn require(
         return Ok(());
     }
     Err(Error::input(format!("`{key}` cannot be {value}"))
-        .key(&format!("learn.{key}"))
+        .for_setting(&format!("learn.{key}"))
         .remedy(format!("make it {expected}")))
 }
 

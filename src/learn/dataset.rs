@@ -2,8 +2,8 @@
 
 use super::features::{Feature, FeatureExtractor, available_features, labelled_count};
 use super::sampling::{sample_rows, sampling_notice};
-use super::table::{Table, gather};
-use crate::base::text::counted;
+use super::table::{FeatureTable, gather};
+use crate::base::text::pluralize;
 use crate::trace::Trace;
 use crate::{Error, Result, Span, Time};
 
@@ -17,7 +17,7 @@ pub(crate) struct RowTimes {
 /// Labelled rows for training or testing.
 #[derive(Clone, Debug)]
 pub(crate) struct Dataset {
-    pub(crate) table: Table,
+    pub(crate) table: FeatureTable,
     /// This is `None` unless the rows are the requests of a trace.
     pub(crate) row_times: Option<RowTimes>,
     /// The number of requests after the last row. They have no label, because the trace ends
@@ -34,7 +34,7 @@ pub(crate) struct RowLimit {
 
 impl Dataset {
     /// A dataset whose rows have no times.
-    pub(crate) fn of_table(table: Table) -> Self {
+    pub(crate) fn of_table(table: FeatureTable) -> Self {
         Self {
             table,
             row_times: None,
@@ -44,7 +44,7 @@ impl Dataset {
 
     /// A dataset whose `table` has a row for the request at each of `positions` in `trace`.
     pub(super) fn of_requests(
-        table: Table,
+        table: FeatureTable,
         trace: &Trace,
         positions: &[u32],
         window: Span,
@@ -77,7 +77,7 @@ impl Dataset {
         let unlabelled_rows = (trace.len() - labelled_rows) as u64;
         notices.push(format!(
             "left out the last {}: the trace ends inside the window that would give the label",
-            counted(unlabelled_rows, "request")
+            pluralize(unlabelled_rows, "request")
         ));
         let positions = match limit {
             Some(RowLimit { max_rows, seed }) => {
@@ -97,7 +97,7 @@ impl Dataset {
     /// A copy that has only the given rows, which must be in ascending order.
     pub(super) fn with_rows(&self, rows: &[u32]) -> Self {
         Self {
-            table: self.table.rows(rows),
+            table: self.table.with_rows(rows),
             row_times: self.row_times.as_ref().map(|all| RowTimes {
                 times: gather(&all.times, rows),
                 window: all.window,

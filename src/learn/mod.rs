@@ -63,6 +63,6 @@ pub(crate) mod weighted_sum;
 
 pub(crate) use features::Feature;
 pub(crate) use learners::ClassWeight;
-pub(crate) use predict::{ClassifierReport, Prediction, check, predict};
-pub(crate) use registry::{Learner, classifier_names, classifiers};
+pub(crate) use predict::{ClassifierReport, Prediction, check_classifier, predict};
+pub(crate) use registry::{Learner, classifier_names, classifier_summaries};
 pub(crate) use settings::Settings;

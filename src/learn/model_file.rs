@@ -112,7 +112,7 @@ impl ModelFile {
                     earlier_path.display(),
                     path.display()
                 ))
-                .key("learn.model")
+                .for_setting("learn.model")
                 .remedy("list only one file for each classifier"));
             }
         }

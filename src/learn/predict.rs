@@ -14,7 +14,7 @@ use super::scoring::{count_training_rows, read_training_rows, score_requests, sc
 use super::search::{SearchMethod, Selection};
 use super::select::select_and_train;
 use super::settings::Settings;
-use super::table::{Schema, Table};
+use super::table::{FeatureTable, Schema};
 use super::trained::{Importance, TrainedModel};
 use crate::Result;
 use crate::base::ids::PeerId;
@@ -55,8 +55,7 @@ pub(crate) struct ClassifierReport {
 
 /// Checks, without training, for anything that would make [`predict`] fail. Returns the notices
 /// that can be known in advance.
-// RENAME-LATER: check_classifier
-pub(crate) fn check(
+pub(crate) fn check_classifier(
     trace: &Trace,
     settings: &Settings,
     classifier: &str,
@@ -91,7 +90,7 @@ pub(crate) fn check(
 /// Checks that feature selection can divide the requests at `positions` into folds. That depends
 /// only on their number and their times, so the check computes no features or labels.
 fn check_selection_folds(trace: &Trace, positions: &[u32], settings: &Settings) -> Result<()> {
-    let blank_table = Table {
+    let blank_table = FeatureTable {
         schema: Schema::binary(Vec::new(), ""),
         columns: Vec::new(),
         labels: vec![false; positions.len()],

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::learners::tree::Tree;
 use super::learners::{FitResult, Model, TrainingData, bayes, boosting, cart, forest, j48, mars};
 use super::settings::Settings;
-use super::table::Table;
-use crate::base::names::{choice, normalize, unknown};
+use super::table::FeatureTable;
+use crate::base::names::{choice, normalize_name, unknown_name_error};
 use crate::{Error, Result};
 
 /// Declares [`Learner`] and [`AnyModel`] from one entry for each learner.
@@ -58,7 +58,7 @@ macro_rules! learners {
             /// Fits a model to `table`, which must have at least one row.
             pub(super) fn fit(
                 self,
-                table: &Table,
+                table: &FeatureTable,
                 settings: &Settings,
                 seed: u64,
             ) -> FitResult<AnyModel> {
@@ -163,8 +163,12 @@ impl FromStr for Classifier {
     fn from_str(text: &str) -> Result<Self> {
         match text.parse() {
             Ok(learner) => Ok(Self::Learned(learner)),
-            Err(_) if normalize(text) == Self::Oracle.name() => Ok(Self::Oracle),
-            Err(_) => Err(unknown("classifier", text, Self::all().map(Self::name))),
+            Err(_) if normalize_name(text) == Self::Oracle.name() => Ok(Self::Oracle),
+            Err(_) => Err(unknown_name_error(
+                "classifier",
+                text,
+                Self::all().map(Self::name),
+            )),
         }
     }
 }
@@ -181,7 +185,6 @@ pub(crate) fn classifier_names() -> Vec<(&'static str, &'static str)> {
 }
 
 /// The name and the one-line summary of each classifier.
-// RENAME-LATER: classifier_summaries
-pub(crate) fn classifiers() -> impl Iterator<Item = (&'static str, &'static str)> {
+pub(crate) fn classifier_summaries() -> impl Iterator<Item = (&'static str, &'static str)> {
     Classifier::all().map(|classifier| (classifier.name(), classifier.summary()))
 }

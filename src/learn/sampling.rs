@@ -2,12 +2,12 @@
 
 use rand::RngExt;
 
-use crate::base::random::stream;
-use crate::base::text::grouped;
+use crate::base::random::seeded_rng;
+use crate::base::text::with_commas;
 
 /// A random permutation of the numbers below `count`.
 pub(super) fn permutation(count: u32, seed: u64) -> Vec<u32> {
-    let mut random = stream(seed, "split");
+    let mut random = seeded_rng(seed, "split");
     let mut numbers: Vec<u32> = (0..count).collect();
     for last in 1..count {
         numbers.swap(last as usize, random.random_range(0..=last) as usize);
@@ -34,7 +34,7 @@ pub(crate) fn sample_rows(row_count: usize, max_rows: u32, seed: u64) -> Vec<u32
         return (0..row_count).collect();
     }
     // This is Floyd's algorithm for sampling without replacement.
-    let mut random = stream(seed, "training sample");
+    let mut random = seeded_rng(seed, "training sample");
     let mut taken = vec![false; row_count as usize];
     for last in row_count - max_rows..row_count {
         let drawn = random.random_range(0..=last);
@@ -49,8 +49,8 @@ pub(crate) fn sampling_notice(row_count: usize, max_rows: u32) -> Option<String>
     (row_count > max_rows as usize).then(|| {
         format!(
             "training uses a seeded sample of {} of {} rows (learn.max_rows, --max-rows)",
-            grouped(max_rows.into()),
-            grouped(row_count as u64),
+            with_commas(max_rows.into()),
+            with_commas(row_count as u64),
         )
     })
 }

@@ -10,7 +10,7 @@ use super::sampling::sample_rows;
 use super::settings::Settings;
 use super::table::RowBatch;
 use crate::base::score::Score;
-use crate::base::text::counted;
+use crate::base::text::pluralize;
 use crate::trace::Trace;
 use crate::{Error, Result, Span};
 
@@ -28,9 +28,9 @@ pub(super) fn count_training_rows(trace: &Trace, window: Span, warmup: usize) ->
     Err(Error::input(format!(
         "the warm-up is too short to train on: it has {} over {seconds:.0} s, the {window} window \
          of {rows} of them closes inside it, and training needs {MIN_TRAINING_ROWS}",
-        counted(warmup as u64, "request"),
+        pluralize(warmup as u64, "request"),
     ))
-    .key("warmup")
+    .for_setting("warmup")
     .remedy("lengthen the warm-up or the trace, shorten learn.window, or load a learn.model"))
 }
 

@@ -32,7 +32,7 @@ pub(crate) fn select_features(
     let cross_validated_accuracy = |subset: &Subset| {
         let table = data.table.with_columns(&names_in(subset));
         let correct_by_fold = folds.par_iter().map(|fold| {
-            TrainedModel::train(learner, &table.rows(&fold.train), settings, seed)
+            TrainedModel::train(learner, &table.with_rows(&fold.train), settings, seed)
                 .count_correct(&table, &fold.test)
         });
         correct_by_fold.sum::<usize>() as f64 / test_rows as f64

@@ -94,7 +94,7 @@ fn check_features(features: &[Feature]) -> Result<()> {
         if features[..index].contains(feature) {
             return Err(
                 Error::input(format!("the feature `{feature}` is listed twice"))
-                    .key("learn.features")
+                    .for_setting("learn.features")
                     .remedy("list each feature once"),
             );
         }

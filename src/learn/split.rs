@@ -8,7 +8,7 @@ use super::sampling::{permutation, stratified_folds};
 use super::table::Schema;
 use super::weighted_sum::is_weighted_sum;
 use crate::base::names::choice;
-use crate::base::text::counted;
+use crate::base::text::pluralize;
 use crate::{Error, Result, Share};
 
 choice! {
@@ -47,7 +47,7 @@ impl SplitKind {
     /// A random split trains on 70% of the rows, as in the papers. A split by time trains on 30%,
     /// which is the default warm-up of a simulation.
     pub(crate) fn default_train_share(self) -> Share {
-        Share::percent(if self == Self::Random { 70 } else { 30 })
+        Share::from_percent(if self == Self::Random { 70 } else { 30 })
     }
 
     /// The warning to show if this kind of split lets test rows leak into training.
@@ -166,7 +166,7 @@ impl Split {
 
     /// `purpose` is "train" or "test".
     fn empty_fold_error(self, data: &Dataset, purpose: &str) -> Error {
-        let rows = counted(data.table.len() as u64, "row");
+        let rows = pluralize(data.table.len() as u64, "row");
         let other_sizes = if self.kind.has_folds() {
             "fewer folds"
         } else {

@@ -73,9 +73,8 @@ impl Schema {
 }
 
 /// Labelled rows, stored by column. NaN marks a missing value, and all other values are finite.
-// RENAME-LATER: FeatureTable
 #[derive(Clone, Debug)]
-pub(crate) struct Table {
+pub(crate) struct FeatureTable {
     pub(crate) schema: Schema,
     pub(crate) columns: Vec<Vec<f64>>,
     /// Whether each row is in the positive class.
@@ -90,7 +89,7 @@ pub(super) struct SortedValue {
     pub(super) label: bool,
 }
 
-impl Table {
+impl FeatureTable {
     /// The number of rows.
     pub(crate) fn len(&self) -> usize {
         self.labels.len()
@@ -122,8 +121,7 @@ impl Table {
     }
 
     /// A copy that has only the given rows.
-    // RENAME-LATER: with_rows
-    pub(crate) fn rows(&self, rows: &[u32]) -> Self {
+    pub(crate) fn with_rows(&self, rows: &[u32]) -> Self {
         let columns = self.columns.iter();
         Self {
             schema: self.schema.clone(),
@@ -177,13 +175,13 @@ impl Table {
 }
 
 #[cfg(test)]
-impl Table {
+impl FeatureTable {
     /// A table of six uniform columns. The label is whether `x1 + x4` is above 1, except that it is
     /// flipped in a random tenth of the rows.
     pub(super) fn noisy(rows: usize, seed: u64) -> Self {
         use rand::RngExt;
 
-        let mut random = crate::base::random::stream(seed, "noisy table");
+        let mut random = crate::base::random::seeded_rng(seed, "noisy table");
         Self::of_rows((0..rows).map(|_| {
             let row: [f64; 6] = std::array::from_fn(|_| random.random());
             (row, (row[1] + row[4] > 1.0) != random.random_bool(0.1))

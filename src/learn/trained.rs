@@ -9,7 +9,7 @@ use super::learners::{FitResult, Model};
 use super::registry::{AnyModel, Learner};
 use super::search::Selection;
 use super::settings::Settings;
-use super::table::{RowBatch, Schema, Table, gather};
+use super::table::{FeatureTable, RowBatch, Schema, gather};
 
 /// How much a model relies on one feature.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,7 +36,12 @@ pub(crate) struct TrainedModel {
 
 impl TrainedModel {
     /// Trains on all rows and columns of `table`, which must have at least one row.
-    pub(super) fn train(learner: Learner, table: &Table, settings: &Settings, seed: u64) -> Self {
+    pub(super) fn train(
+        learner: Learner,
+        table: &FeatureTable,
+        settings: &Settings,
+        seed: u64,
+    ) -> Self {
         Self {
             learner,
             schema: table.schema.clone(),
@@ -50,7 +55,7 @@ impl TrainedModel {
     /// Trains on the columns that `selection` chose, or on all columns if there is no selection.
     pub(crate) fn train_on_selection(
         learner: Learner,
-        table: &Table,
+        table: &FeatureTable,
         selection: Option<Selection>,
         settings: &Settings,
         seed: u64,
@@ -70,7 +75,7 @@ impl TrainedModel {
     }
 
     /// The probability of class 1 for some `rows` of a table that includes the model's columns.
-    pub(super) fn probabilities(&self, table: &Table, rows: &[u32]) -> Vec<f64> {
+    pub(super) fn probabilities(&self, table: &FeatureTable, rows: &[u32]) -> Vec<f64> {
         let column_indices = table.schema.column_indices(&self.schema.names());
         let mut probabilities = vec![0.0; rows.len()];
         probabilities
@@ -88,7 +93,7 @@ impl TrainedModel {
     }
 
     /// Counts the `rows` whose predicted class equals their label.
-    pub(super) fn count_correct(&self, table: &Table, rows: &[u32]) -> usize {
+    pub(super) fn count_correct(&self, table: &FeatureTable, rows: &[u32]) -> usize {
         let is_correct = |(probability, row): &(f64, &u32)| {
             (*probability > self.threshold) == table.labels[**row as usize]
         };
@@ -97,7 +102,7 @@ impl TrainedModel {
     }
 
     /// The accuracy on all rows of `table`.
-    pub(crate) fn accuracy(&self, table: &Table) -> f64 {
+    pub(crate) fn accuracy(&self, table: &FeatureTable) -> f64 {
         let rows: Vec<u32> = (0..table.len() as u32).collect();
         self.count_correct(table, &rows) as f64 / table.len() as f64
     }

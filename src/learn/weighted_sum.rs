@@ -4,7 +4,7 @@
 //! columns reaches a cutoff. The label is therefore a function of the features.
 
 use super::features::round_to_microsecond;
-use super::table::{Attribute, Schema, Table};
+use super::table::{Attribute, FeatureTable, Schema};
 use crate::trace::Trace;
 
 /// The columns, with their weights from equation 2 of the paper.
@@ -17,7 +17,7 @@ const WEIGHTS: [(&str, f64); 3] = [
 const LABEL: &str = "cache";
 
 /// Builds the table for `trace`. The paper gives no cutoff, so the default is the mean of the sums.
-pub(crate) fn table(trace: &Trace, cutoff: Option<f64>, notices: &mut Vec<String>) -> Table {
+pub(crate) fn table(trace: &Trace, cutoff: Option<f64>, notices: &mut Vec<String>) -> FeatureTable {
     let object_count = trace.sizes().len();
     let sizes = trace.sizes().iter().map(|size| size.0 as f64).collect();
     let unscaled = [sizes, first_retrieval_times(trace), request_counts(trace)];
@@ -46,7 +46,7 @@ pub(crate) fn table(trace: &Trace, cutoff: Option<f64>, notices: &mut Vec<String
     notices.push(format!(
         "a URL is labelled 1 if its weighted sum is at least {cutoff:.6} (--cutoff)"
     ));
-    Table {
+    FeatureTable {
         schema: Schema::binary(attributes, LABEL),
         columns,
         labels: sums.iter().map(|sum| *sum >= cutoff).collect(),
@@ -65,7 +65,7 @@ fn request_counts(trace: &Trace) -> Vec<f64> {
 /// a hit in the browser's own cache, so a later time replaces it.
 fn first_retrieval_times(trace: &Trace) -> Vec<f64> {
     let mut first_times = vec![f64::NAN; trace.sizes().len()];
-    let retrievals = trace.retrievals().unwrap_or_default();
+    let retrievals = trace.retrieval_times().unwrap_or_default();
     for (object, seconds) in trace.objects().iter().zip(retrievals) {
         let first = &mut first_times[object.index()];
         if (first.is_nan() || *first == 0.0) && !seconds.is_nan() {

@@ -6,8 +6,8 @@ use std::fmt::Display;
 
 use super::dimension::setting_keys;
 use super::measures::CSV_COLUMNS;
-use crate::base::text::{self, printable, spreadsheet_text};
-use crate::experiment::{Point, Results, Setup, Varied};
+use crate::base::text::{self, escape_formula, printable};
+use crate::experiment::{Results, RunSetup, SweepPoint, SweptSettings};
 
 /// Formats the results as `coopcache run --format csv` prints them: one row for each finished run,
 /// with every scalar measure.
@@ -33,7 +33,7 @@ pub(super) fn summary(results: &Results) -> String {
     table.add("seeds", |point| point.seeds);
     for (name, value) in CSV_COLUMNS {
         let estimate =
-            |point: &Point| point.estimate(&results.runs, |run| Some(value(run)?.as_f64()));
+            |point: &SweepPoint| point.estimate(&results.runs, |run| Some(value(run)?.as_f64()));
         table.add_optional(name, |point| Some(estimate(point)?.mean));
         table.add_optional(&format!("{name}_ci95"), |point| estimate(point)?.ci95);
     }
@@ -82,7 +82,7 @@ pub(super) fn classifiers(results: &Results) -> String {
 
 /// Escapes users' text so that neither a spreadsheet nor a terminal acts on it.
 fn escape(text: &str) -> String {
-    spreadsheet_text(&printable(text)).into_owned()
+    escape_formula(&printable(text)).into_owned()
 }
 
 /// Builds a CSV file column by column, with one row for each of `items`.
@@ -115,7 +115,7 @@ impl<'a, T> CsvBuilder<'a, T> {
         }
     }
 
-    fn add_setup(&mut self, setup: fn(&T) -> &Setup) {
+    fn add_setup(&mut self, setup: fn(&T) -> &RunSetup) {
         self.add("trace", |row| escape(&setup(row).trace));
         self.add("policy", |row| escape(&setup(row).policy));
         self.add("base_policy", |row| escape(&setup(row).base_policy));
@@ -134,7 +134,7 @@ impl<'a, T> CsvBuilder<'a, T> {
     }
 
     /// Adds a column for each varied setting and returns the text of the file.
-    fn finish(mut self, settings: fn(&T) -> &Varied) -> String {
+    fn finish(mut self, settings: fn(&T) -> &SweptSettings) -> String {
         for key in setting_keys(self.items.iter().map(settings)) {
             self.add_optional(&escape(&format!("setting.{key}")), |row| {
                 settings(row).get(key).map(|value| escape(value))

@@ -6,8 +6,10 @@
 use std::collections::BTreeSet;
 
 use crate::Bytes;
-use crate::base::text::counted;
-use crate::experiment::{Gain, Point, Results, Setup, Target, Varied, group};
+use crate::base::text::pluralize;
+use crate::experiment::{
+    Gain, GoalResult, Results, RunSetup, SweepPoint, SweptSettings, group_by_key,
+};
 
 /// Something that a sweep can vary, other than the seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,19 +28,19 @@ pub(super) enum Dimension<'a> {
 
 /// A result that belongs to one setup.
 pub(super) trait HasSetup {
-    fn setup(&self) -> &Setup;
+    fn setup(&self) -> &RunSetup;
 }
 
 macro_rules! impl_has_setup {
     ($($name:ty),+) => {$(
         impl HasSetup for $name {
-            fn setup(&self) -> &Setup {
+            fn setup(&self) -> &RunSetup {
                 &self.setup
             }
         }
     )+};
 }
-impl_has_setup!(Point, Gain, Target);
+impl_has_setup!(SweepPoint, Gain, GoalResult);
 
 impl<'a> Dimension<'a> {
     /// The dimensions that a chart or a finding compares within one case.
@@ -61,7 +63,7 @@ impl<'a> Dimension<'a> {
 
     /// Returns a key that is equal for setups that agree in this dimension. Returns `None` for a
     /// setting that the setup lacks, because the setting belongs to another trace.
-    pub(super) fn key(self, setup: &Setup) -> Option<String> {
+    pub(super) fn key(self, setup: &RunSetup) -> Option<String> {
         match self {
             Self::Setting(key) => setup.settings.get(key).cloned(),
             // The key is the capacity as the user wrote it, because a percentage is a different
@@ -72,7 +74,7 @@ impl<'a> Dimension<'a> {
     }
 
     /// Formats the setup's value for a table cell, where the heading names the dimension: `32`.
-    pub(super) fn value(self, setup: &Setup) -> String {
+    pub(super) fn value(self, setup: &RunSetup) -> String {
         match self {
             Self::Trace => setup.trace.clone(),
             Self::Policy => with_offline_mark(&setup.policy, setup.offline),
@@ -80,7 +82,7 @@ impl<'a> Dimension<'a> {
             Self::Setting(key) => setup.settings.get(key).cloned().unwrap_or_default(),
             Self::Peers => setup.peers.to_string(),
             Self::Capacity if setup.capacity.ends_with('%') => {
-                let bytes = Bytes(capacity_bytes(setup)).rounded();
+                let bytes = Bytes(capacity_bytes(setup)).human_readable();
                 format!("{} ({bytes})", setup.capacity)
             }
             Self::Capacity => setup.capacity.clone(),
@@ -89,20 +91,20 @@ impl<'a> Dimension<'a> {
     }
 
     /// Formats the setup's value so that it is understood without a heading: `32 peers`.
-    pub(super) fn phrase(self, setup: &Setup) -> String {
+    pub(super) fn phrase(self, setup: &RunSetup) -> String {
         let value = self.value(setup);
         match self {
-            Self::Cooperation if value == Setup::ALONE => "no cooperation".into(),
+            Self::Cooperation if value == RunSetup::STANDALONE => "no cooperation".into(),
             Self::Trace | Self::Policy | Self::Cooperation => value,
             Self::Setting(key) => format!("{key} = {value}"),
-            Self::Peers => counted(setup.peers.into(), "peer"),
+            Self::Peers => pluralize(setup.peers.into(), "peer"),
             Self::Capacity => format!("{value} {}", capacity_scope(setup)),
             Self::CapacityScope => format!("capacity {value}"),
         }
     }
 
     /// Returns the value as a number for sorting and plotting, if this dimension is numeric.
-    pub(super) fn numeric_value(self, setup: &Setup) -> Option<f64> {
+    pub(super) fn numeric_value(self, setup: &RunSetup) -> Option<f64> {
         match self {
             Self::Peers => Some(setup.peers.into()),
             Self::Capacity => Some(capacity_bytes(setup) as f64),
@@ -132,7 +134,7 @@ pub(super) fn with_offline_mark(name: &str, offline: bool) -> String {
     }
 }
 
-pub(super) fn capacity_scope(setup: &Setup) -> &'static str {
+pub(super) fn capacity_scope(setup: &RunSetup) -> &'static str {
     if setup.capacity_is_total {
         "in total"
     } else {
@@ -141,7 +143,7 @@ pub(super) fn capacity_scope(setup: &Setup) -> &'static str {
 }
 
 /// Returns the capacity in the scope in which the user gave it.
-fn capacity_bytes(setup: &Setup) -> u64 {
+fn capacity_bytes(setup: &RunSetup) -> u64 {
     if setup.capacity_is_total {
         setup.total_capacity_bytes
     } else {
@@ -150,15 +152,17 @@ fn capacity_bytes(setup: &Setup) -> u64 {
 }
 
 /// Returns every key that occurs in any of the `settings`.
-pub(super) fn setting_keys<'a>(settings: impl Iterator<Item = &'a Varied>) -> BTreeSet<&'a str> {
+pub(super) fn setting_keys<'a>(
+    settings: impl Iterator<Item = &'a SweptSettings>,
+) -> BTreeSet<&'a str> {
     settings
-        .flat_map(Varied::keys)
+        .flat_map(SweptSettings::keys)
         .map(String::as_str)
         .collect()
 }
 
 /// Appends the settings that were varied for a trace to the trace's name.
-pub(super) fn with_settings(name: &str, settings: &Varied) -> String {
+pub(super) fn with_settings(name: &str, settings: &SweptSettings) -> String {
     let settings = settings
         .iter()
         .map(|(key, value)| format!(", {key} = {value}"));
@@ -166,7 +170,7 @@ pub(super) fn with_settings(name: &str, settings: &Varied) -> String {
 }
 
 /// Describes a setup in the given dimensions: `32 peers, 1% (2.2MiB) per peer`.
-pub(super) fn describe(setup: &Setup, dimensions: &[Dimension]) -> String {
+pub(super) fn describe(setup: &RunSetup, dimensions: &[Dimension]) -> String {
     let phrases: Vec<_> = dimensions
         .iter()
         .filter(|dimension| dimension.key(setup).is_some())
@@ -177,7 +181,7 @@ pub(super) fn describe(setup: &Setup, dimensions: &[Dimension]) -> String {
 
 /// Like [`describe`], but without the bytes after a percentage: `32 peers, 1% per peer`. Chart
 /// files are named after this label, so their names do not depend on the size of the trace.
-pub(super) fn stable_label(setup: &Setup, dimensions: &[Dimension]) -> String {
+pub(super) fn stable_label(setup: &RunSetup, dimensions: &[Dimension]) -> String {
     let phrase = |dimension: &Dimension| match (dimension, dimension.key(setup)?) {
         (Dimension::Capacity, key) => Some(key),
         _ => Some(dimension.phrase(setup)),
@@ -187,7 +191,7 @@ pub(super) fn stable_label(setup: &Setup, dimensions: &[Dimension]) -> String {
 }
 
 /// Names a setup in a sentence by its policy, its scheme or both: `lru with directory`.
-pub(super) fn name_in_sentence(setup: &Setup, dimensions: &[Dimension]) -> String {
+pub(super) fn name_in_sentence(setup: &RunSetup, dimensions: &[Dimension]) -> String {
     let phrases = dimensions.iter().map(|dimension| dimension.phrase(setup));
     phrases.collect::<Vec<_>>().join(" with ")
 }
@@ -208,7 +212,7 @@ pub(super) fn group_by_dimensions<'a, T: HasSetup>(
     items: &[&'a T],
     dimensions: &[Dimension],
 ) -> Vec<Vec<&'a T>> {
-    group(items.iter().copied(), |item| {
+    group_by_key(items.iter().copied(), |item| {
         let keys = dimensions
             .iter()
             .map(|dimension| dimension.key(item.setup()));

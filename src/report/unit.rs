@@ -1,7 +1,7 @@
 //! Formatting measured values for a reader.
 
 use crate::Bytes;
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 use crate::experiment::Estimate;
 
 /// The unit of a value, which decides how the value is formatted.
@@ -27,8 +27,8 @@ impl Unit {
             Self::Percent => format!("{:.2}", value * 100.0),
             Self::Points if rounds_to_zero(value) => "0.00".into(),
             Self::Points => format!("{:+.2}", value * 100.0),
-            Self::Count => grouped(value.round() as u64),
-            Self::Bytes => Bytes(value.round() as u64).rounded(),
+            Self::Count => with_commas(value.round() as u64),
+            Self::Bytes => Bytes(value.round() as u64).human_readable(),
             Self::Milliseconds if value >= 10.0 => format!("{value:.1}"),
             Self::Milliseconds | Self::Plain => format!("{value:.2}"),
             Self::Fraction => format!("{value:.3}"),

@@ -1,6 +1,6 @@
 //! The settings of a ring study, and their checks.
 
-use crate::base::text::{counted, grouped};
+use crate::base::text::{pluralize, with_commas};
 use crate::chord::{self, MAX_NODES};
 use crate::sim::MAX_PEERS;
 use crate::{Error, Result, Share, Span};
@@ -39,17 +39,17 @@ impl RingStudy {
             ("--keys", "key", self.keys.unwrap_or(1), MAX_KEYS),
         ] {
             if !(1..=max).contains(&count) {
-                let cause = format!("a study cannot have {}", counted(count, noun));
-                return refuse(flag, cause, &format!("use 1 to {}", grouped(max)));
+                let cause = format!("a study cannot have {}", pluralize(count, noun));
+                return refuse(flag, cause, &format!("use 1 to {}", with_commas(max)));
             }
         }
         let size = self.ring.check().and(self.ring.check_size(self.peers));
         size.map_err(|error| {
-            let key = error.blamed_key().unwrap_or_default();
+            let key = error.setting_key().unwrap_or_default();
             let flag = key.replace("ring.", "--").replace('_', "-");
             error.at(flag)
         })?;
-        if self.fail == Share::percent(100) {
+        if self.fail == Share::from_percent(100) {
             let cause = "no peer would be left to look a key up".into();
             return refuse("--fail", cause, "use less than 100%");
         }
@@ -59,7 +59,7 @@ impl RingStudy {
         }
         let joins = self.churn * (WARMUP.as_secs_f64() + self.lookups as f64);
         if (joins + f64::from(self.peers)) * f64::from(self.ring.virtual_nodes) > MAX_NODES as f64 {
-            let cause = format!("over {} nodes would take part", grouped(MAX_NODES));
+            let cause = format!("over {} nodes would take part", with_commas(MAX_NODES));
             return refuse("--churn", cause, "use a lower rate or fewer lookups");
         }
         Ok(())
@@ -74,7 +74,7 @@ impl RingStudy {
             format!(
                 "this takes up to {} million rounds of stabilisation, which is slow; fewer peers \
                  or lookups take fewer",
-                grouped((rounds / 1e6) as u64)
+                with_commas((rounds / 1e6) as u64)
             )
         })
     }

@@ -9,7 +9,7 @@ use slab::Slab;
 use super::results::{LoadBalance, LookupStatistics, StudyResults};
 use super::settings::{RingStudy, WARMUP};
 use crate::base::ids::PeerId;
-use crate::base::random::{Random, reduce_to_range, stream};
+use crate::base::random::{SeededRng, reduce_to_range, seeded_rng};
 use crate::chord::{self, Id, Layout, LookupResult, Node, Notification, Protocol, Ring};
 use crate::sim::events::END_OF_TIME;
 use crate::sim::network::{self, Delays, Distribution, Network, draw_exponential};
@@ -57,7 +57,7 @@ pub(crate) fn run(study: &RingStudy) -> StudyResults {
         present: (0..study.peers).map(PeerId).collect(),
         changes,
         stabilizes: study.churn > 0.0,
-        random: stream(study.seed, "study"),
+        random: seeded_rng(study.seed, "study"),
         pending: Slab::new(),
         statistics: LookupStatistics::new(),
     };
@@ -75,7 +75,7 @@ pub(crate) fn run(study: &RingStudy) -> StudyResults {
 
 /// The times of a Poisson process at the rate of churn, until the last lookup is expected.
 fn poisson_times(study: &RingStudy, purpose: &str) -> Vec<Time> {
-    let mut random = stream(study.seed, purpose);
+    let mut random = seeded_rng(study.seed, purpose);
     let end = Time(0) + WARMUP + Span::from_secs(study.lookups);
     let mean = Span::from_secs_f64(1.0 / study.churn);
     let next = |time: &Time| Some(*time + draw_exponential(mean, &mut random));
@@ -99,7 +99,7 @@ struct Simulation {
     /// The joins and leaves that are still to come, latest first.
     changes: Vec<(Time, Change)>,
     stabilizes: bool,
-    random: Random,
+    random: SeededRng,
     /// The start time and the starting peer of each lookup that is under way, by tag.
     pending: Slab<(Time, PeerId)>,
     statistics: LookupStatistics,

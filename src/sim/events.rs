@@ -86,7 +86,7 @@ pub(super) fn check_period(period: Span, key: &str) -> Result<()> {
         return Ok(());
     }
     Err(Error::input(format!("{period} is too short"))
-        .key(key)
+        .for_setting(key)
         .remedy(format!("use {MIN_PERIOD} or more")))
 }
 

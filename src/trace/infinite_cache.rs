@@ -5,9 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::requests::Trace;
 
 /// The requests and hits of an infinite cache.
-// RENAME-LATER: InfiniteCacheCounts
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Ceiling {
+pub(crate) struct InfiniteCacheCounts {
     pub requests: u64,
     pub bytes: u64,
     pub hits: u64,
@@ -15,8 +14,7 @@ pub(crate) struct Ceiling {
 }
 
 /// The counts of an infinite cache over the requests that follow the first `warmup` requests.
-// RENAME-LATER: infinite_cache_counts
-pub(crate) fn ceiling(trace: &Trace, warmup: usize) -> Ceiling {
+pub(crate) fn infinite_cache_counts(trace: &Trace, warmup: usize) -> InfiniteCacheCounts {
     let (warmup_requests, counted) = trace.objects.split_at(warmup.min(trace.len()));
     // Objects are numbered in order of first request, so the objects that the warm-up did not
     // request have the highest ids. Each of them misses exactly once.
@@ -27,7 +25,7 @@ pub(crate) fn ceiling(trace: &Trace, warmup: usize) -> Ceiling {
         .unwrap_or(0);
     let missed = &trace.sizes[seen as usize..];
     let bytes = trace.total_bytes() - trace.bytes_of(warmup_requests);
-    Ceiling {
+    InfiniteCacheCounts {
         requests: counted.len() as u64,
         bytes,
         hits: (counted.len() - missed.len()) as u64,
@@ -53,7 +51,7 @@ mod tests {
         ) {
             let size = |object: u32| u64::from(object) * 7 + 1;
             let trace = Trace::of_rows(objects.iter().map(|&object| (0.0, 0, object, size(object))));
-            let (mut cached, mut expected) = (HashSet::new(), Ceiling::default());
+            let (mut cached, mut expected) = (HashSet::new(), InfiniteCacheCounts::default());
             for (position, &object) in objects.iter().enumerate() {
                 let hit = u64::from(!cached.insert(object));
                 if position >= warmup {
@@ -63,7 +61,7 @@ mod tests {
                     expected.hit_bytes += hit * size(object);
                 }
             }
-            prop_assert_eq!(ceiling(&trace, warmup), expected);
+            prop_assert_eq!(infinite_cache_counts(&trace, warmup), expected);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The limits on the size of a trace. A trace is refused as soon as it is known to exceed one.
 
 use crate::base::memory;
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 use crate::{Bytes, Error, Result};
 
 /// Positions in a trace are 32 bits wide. The values above this limit are free for sentinels.
@@ -23,7 +23,7 @@ pub(super) fn check_counts(requests: u64, objects: u64, clients: u64) -> Result<
         (clients, MAX_OBJECTS, "clients"),
     ] {
         if count > limit {
-            let cause = format!("the trace has more than {} {noun}", grouped(limit));
+            let cause = format!("the trace has more than {} {noun}", with_commas(limit));
             return Err(Error::input(cause).remedy(TOO_LARGE_REMEDY));
         }
     }
@@ -39,7 +39,7 @@ pub(super) fn check_memory(needed: u64, remedy: &str) -> Result<()> {
         && let Some(free) = memory::available()
         && needed > free
     {
-        let (needed, free) = (Bytes(needed).rounded(), Bytes(free).rounded());
+        let (needed, free) = (Bytes(needed).human_readable(), Bytes(free).human_readable());
         let cause = format!("the trace needs about {needed} more memory, and {free} is free");
         return Err(Error::input(cause).remedy(remedy));
     }

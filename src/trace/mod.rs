@@ -71,10 +71,10 @@ mod write;
 
 pub use builder::{TraceBuilder, TraceRow};
 pub(crate) use columns::{ColumnName, Field};
-pub(crate) use formats::formats;
+pub(crate) use formats::format_descriptions;
 pub(crate) use generate::SizeModel;
 pub use generate::{GeneratorSettings, generate};
-pub(crate) use infinite_cache::{Ceiling, ceiling};
+pub(crate) use infinite_cache::{InfiniteCacheCounts, infinite_cache_counts};
 pub use load::load;
 pub(crate) use media::MediaType;
 pub(crate) use profile::Profile;

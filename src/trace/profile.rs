@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::dates;
-use super::infinite_cache::ceiling;
+use super::infinite_cache::infinite_cache_counts;
 use super::media::MediaType;
 use super::requests::Trace;
 use crate::{ClientId, Span};
@@ -93,7 +93,7 @@ impl Profile {
         for object in &trace.objects {
             counts[object.index()] += 1;
         }
-        let infinite = ceiling(trace, 0);
+        let infinite = infinite_cache_counts(trace, 0);
         let span = trace.has_times.then(|| (last - first).as_secs_f64());
         let one_timers = counts.iter().filter(|count| **count == 1).count();
         let popularity = popularity(counts.clone());
@@ -191,7 +191,7 @@ fn type_counts(trace: &Trace, counts: &[u32]) -> Vec<TypeCounts> {
         bytes: 0,
     };
     let mut totals: Vec<_> = MediaType::ALL.iter().map(zero_counts).collect();
-    for (object, media_type) in trace.types().unwrap_or_default().iter().enumerate() {
+    for (object, media_type) in trace.media_types().unwrap_or_default().iter().enumerate() {
         let total = &mut totals[*media_type as usize];
         total.objects += 1;
         total.requests += u64::from(counts[object]);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::requests::Trace;
-use crate::base::text::{counted, grouped};
+use crate::base::text::{pluralize, with_commas};
 
 /// The result of [`load`](super::load()) and [`generate`](super::generate()).
 #[derive(Debug)]
@@ -54,13 +54,13 @@ impl Reading {
     pub(crate) fn summary(&self) -> String {
         let mut line = format!(
             "kept {} of {} ({})",
-            grouped(self.kept),
-            counted(self.records, "record"),
+            with_commas(self.kept),
+            pluralize(self.records, "record"),
             self.formats.join(", ")
         );
         let dropped = self.dropped.iter();
         let reasons: Vec<_> = dropped
-            .map(|(reason, count)| format!("{reason} {}", grouped(*count)))
+            .map(|(reason, count)| format!("{reason} {}", with_commas(*count)))
             .collect();
         if !reasons.is_empty() {
             line += &format!("; dropped: {}", reasons.join(", "));

@@ -106,21 +106,18 @@ impl Trace {
     }
 
     /// Whether the times come from the log. If the log has none, requests are a second apart.
-    // RENAME-LATER: has_times
-    pub(crate) fn timed(&self) -> bool {
+    pub(crate) fn has_times(&self) -> bool {
         self.has_times
     }
 
     /// For each request, the seconds that a fetch from the origin takes, if the trace has them.
     /// A value is NaN if neither the request nor an earlier one for its object logged a fetch.
-    // RENAME-LATER: retrieval_times
-    pub(crate) fn retrievals(&self) -> Option<&[f32]> {
+    pub(crate) fn retrieval_times(&self) -> Option<&[f32]> {
         self.retrieval_times.as_deref()
     }
 
     /// Each object's media type at its first request, if the trace has URLs or content types.
-    // RENAME-LATER: media_types
-    pub(crate) fn types(&self) -> Option<&[MediaType]> {
+    pub(crate) fn media_types(&self) -> Option<&[MediaType]> {
         self.media_types.as_deref()
     }
 

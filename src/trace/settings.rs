@@ -68,9 +68,9 @@ impl Default for Settings {
             media_only: false,
             from: None,
             until: None,
-            sample: Share::percent(100),
+            sample: Share::from_percent(100),
             size_rule: SizeRule::Largest,
-            size_tolerance: Share::percent(5),
+            size_tolerance: Share::from_percent(5),
             allow_malformed: false,
             bu_client: BuClient::Machine,
             time_unit: None,
@@ -103,7 +103,7 @@ impl Settings {
         ] {
             if let Some(status) = statuses.iter().find(|status| **status > 999) {
                 return Err(Error::input(format!("{status} is not an HTTP status"))
-                    .key(key)
+                    .for_setting(key)
                     .remedy("list statuses such as 200 and 206"));
             }
         }
@@ -112,12 +112,12 @@ impl Settings {
         };
         if let Some(method) = self.methods.iter().find(|method| !is_word(method)) {
             return Err(Error::input(format!("`{method}` is not an HTTP method"))
-                .key("trace.methods")
+                .for_setting("trace.methods")
                 .remedy(r#"list methods one by one, such as ["GET", "HEAD"]"#));
         }
-        if self.sample == Share::percent(0) {
+        if self.sample == Share::from_percent(0) {
             return Err(Error::input("a sample of 0% keeps nothing")
-                .key("trace.sample")
+                .for_setting("trace.sample")
                 .remedy("use a share above 0%"));
         }
         let empty_range = match (self.from, self.until) {
@@ -127,12 +127,12 @@ impl Settings {
         };
         if empty_range {
             return Err(Error::input("the time range is empty")
-                .key("trace.until")
+                .for_setting("trace.until")
                 .remedy("make `until` later than `from`"));
         }
         if self.time_unit.is_some() && self.time_format.is_some() {
             return Err(Error::input("times have both a unit and a date pattern")
-                .key("trace.time_format")
+                .for_setting("trace.time_format")
                 .remedy("give `time_unit` for numbers or `time_format` for dates"));
         }
         Ok(())

@@ -2,10 +2,10 @@
 
 use std::{fmt, str::FromStr};
 
-use super::parse::{scaled_decimal, split_unit};
+use super::parse::{parse_scaled_decimal, split_unit};
 use super::share::Share;
 use crate::base::error::{Error, Result};
-use crate::base::names::{serde_as_text, unknown};
+use crate::base::names::{serde_as_text, unknown_name_error};
 
 /// A number of bytes.
 ///
@@ -54,8 +54,7 @@ const UNITS: [(&str, u64); 11] = [
 impl Bytes {
     /// Formats the size for a reader: exactly if that takes at most three digits (`64MB`), and
     /// otherwise rounded in a binary unit (`2.17GiB`).
-    // RENAME-LATER: human_readable
-    pub(crate) fn rounded(self) -> String {
+    pub(crate) fn human_readable(self) -> String {
         let exact = self.to_string();
         let binary_unit = UNITS
             .iter()
@@ -102,7 +101,7 @@ impl FromStr for Bytes {
             {
                 Some((_, scale)) => *scale,
                 None => {
-                    return Err(unknown(
+                    return Err(unknown_name_error(
                         "size unit",
                         unit,
                         UNITS.iter().rev().map(|(name, _)| *name),
@@ -110,7 +109,7 @@ impl FromStr for Bytes {
                 }
             },
         };
-        scaled_decimal(number, scale)
+        parse_scaled_decimal(number, scale)
             .map(Self)
             .ok_or_else(not_a_size)
     }
@@ -144,7 +143,7 @@ impl Capacity {
         match self {
             Self::Bytes(bytes) => bytes,
             Self::Share(share) => {
-                let minimum = u64::from(share > Share::percent(0));
+                let minimum = u64::from(share > Share::from_percent(0));
                 Bytes(share.of(distinct_bytes.0).max(minimum))
             }
         }

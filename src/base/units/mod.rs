@@ -12,7 +12,7 @@ mod time;
 
 pub use bytes::Bytes;
 pub(crate) use bytes::Capacity;
-pub(crate) use parse::{scaled_decimal, split_unit};
+pub(crate) use parse::{parse_scaled_decimal, split_unit};
 pub use share::Share;
 pub use time::{Span, Time};
 

@@ -12,8 +12,7 @@ pub(crate) fn split_unit(text: &str) -> (&str, &str) {
 
 /// Parses an unsigned decimal number, multiplies it by `scale` and rounds down. The arithmetic is
 /// exact, which floating point would not be. Returns `None` on bad syntax or overflow.
-// RENAME-LATER: parse_scaled_decimal
-pub(crate) fn scaled_decimal(number: &str, scale: u64) -> Option<u64> {
+pub(crate) fn parse_scaled_decimal(number: &str, scale: u64) -> Option<u64> {
     let number = number.replace('_', "");
     let (whole, fraction) = number.split_once('.').unwrap_or((&number, ""));
     let digits = format!("{whole}{fraction}");

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use super::parse::{scaled_decimal, split_unit};
+use super::parse::{parse_scaled_decimal, split_unit};
 use crate::base::error::{Error, Result};
 use crate::base::names::serde_as_text;
 
@@ -25,14 +25,12 @@ const PERCENT: u64 = WHOLE / 100;
 
 impl Share {
     /// Creates a share from a percentage, which must be at most 100.
-    // RENAME-LATER: from_percent
-    pub(crate) const fn percent(percent: u32) -> Self {
+    pub(crate) const fn from_percent(percent: u32) -> Self {
         Self(percent * PERCENT as u32)
     }
 
     /// Creates a share from thousandths, which must be at most 1,000.
-    // RENAME-LATER: from_per_mille
-    pub(crate) const fn per_mille(per_mille: u32) -> Self {
+    pub(crate) const fn from_per_mille(per_mille: u32) -> Self {
         Self(per_mille * (PERCENT / 10) as u32)
     }
 
@@ -52,8 +50,8 @@ impl FromStr for Share {
 
     fn from_str(text: &str) -> Result<Self> {
         match split_unit(text) {
-            (number, "%") => scaled_decimal(number, PERCENT),
-            (number, "") => scaled_decimal(number, WHOLE),
+            (number, "%") => parse_scaled_decimal(number, PERCENT),
+            (number, "") => parse_scaled_decimal(number, WHOLE),
             _ => None,
         }
         .filter(|billionths| *billionths <= WHOLE)

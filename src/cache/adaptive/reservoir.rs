@@ -8,7 +8,7 @@ use super::features::{HazardFeatures, ReuseStats};
 use super::hazard::SurvivalObservation;
 use crate::ObjectId;
 use crate::base::prefetch::prefetch;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 
 const MAX_SAMPLES: usize = 16_384;
 /// The end tick of an observation that has not ended.
@@ -74,7 +74,7 @@ impl Reservoir {
     #[inline]
     fn draw_below(&mut self, bound: u64) -> usize {
         self.rng_state = self.rng_state.wrapping_add(1);
-        ((u128::from(mix(self.rng_state)) * u128::from(bound)) >> 64) as usize
+        ((u128::from(splitmix64(self.rng_state)) * u128::from(bound)) >> 64) as usize
     }
 
     /// Offers the object's last request to the reservoir. A full reservoir takes it with such a

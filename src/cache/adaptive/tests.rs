@@ -9,7 +9,7 @@ use super::hazard::{HazardModel, SurvivalObservation};
 use super::reservoir::Reservoir;
 use super::reservoir::TrackedObject;
 use super::schedule::RescoreSchedule;
-use crate::base::random::stream;
+use crate::base::random::seeded_rng;
 use crate::cache::{Cache, CacheConfig, Registry, Requests, Slot};
 use crate::trace::{GeneratorSettings, Trace, generate};
 use crate::{Bytes, ObjectId};
@@ -27,7 +27,7 @@ fn stats(object: u32, last: u64) -> ReuseStats {
 
 #[test]
 fn the_model_finds_the_rates_of_two_kinds_of_object_from_censored_waits() {
-    let (mut hazard, mut random) = (HazardModel::default(), stream(1, "waits"));
+    let (mut hazard, mut random) = (HazardModel::default(), seeded_rng(1, "waits"));
     let kinds = [
         (features(-1.0), 1.0 / 4_000.0),
         (features(1.0), 1.0 / 500.0),
@@ -63,7 +63,7 @@ fn the_model_finds_the_rates_of_two_kinds_of_object_from_censored_waits() {
 fn open_observations_do_not_bias_the_sample() {
     // One new object is requested at each tick, and returns at a rate of 1 in 3,000. At the end, a
     // third of the observations are still open. The closed ones alone would give about 1 in 2,000.
-    let (mut reservoir, mut random) = (Reservoir::new(1), stream(1, "returns"));
+    let (mut reservoir, mut random) = (Reservoir::new(1), seeded_rng(1, "returns"));
     let mut waiting = Vec::new();
     for now in 1..=9_000 {
         waiting.push((
@@ -93,7 +93,7 @@ fn open_observations_do_not_bias_the_sample() {
 
 #[test]
 fn the_buckets_agree_with_a_sorted_list() {
-    let (mut buckets, mut random) = (PriorityBuckets::new(1_000), stream(1, "shelves"));
+    let (mut buckets, mut random) = (PriorityBuckets::new(1_000), seeded_rng(1, "shelves"));
     let mut naive: Vec<(u8, Slot, u64)> = Vec::new();
     for _ in 0..5_000 {
         let slot = Slot(random.random_range(0..40));
@@ -126,7 +126,7 @@ fn the_buckets_agree_with_a_sorted_list() {
 
 #[test]
 fn rescoring_happens_near_the_due_tick_and_stale_entries_do_not_pile_up() {
-    let (mut schedule, mut random) = (RescoreSchedule::default(), stream(1, "reviews"));
+    let (mut schedule, mut random) = (RescoreSchedule::default(), seeded_rng(1, "reviews"));
     let (mut scheduled, mut rescored) = ([None; 50], 0);
     for now in 1..20_000_u64 {
         for queue in schedule.queues_to_check(now - 1, now) {
@@ -211,7 +211,7 @@ fn each_objective_comes_near_its_own_optimum_for_independent_requests() {
     // The cache holds either 50 objects of 10 bytes or 500 of one byte. With a quarter of the
     // requests, the large ones bring fewer hits than the small ones, but more bytes.
     let workload = |large_share| {
-        let mut random = stream(1, "independent");
+        let mut random = seeded_rng(1, "independent");
         trace_of(
             (0..30_000).map(|_| match random.random::<f64>() < large_share {
                 true => (random.random_range(0..50), 10),

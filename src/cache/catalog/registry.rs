@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::builtin::BUILT_IN_POLICIES;
 use super::spec::{COOPERATIVE_PREFIX, PolicyName, PolicySpec};
-use crate::base::names::{nearest, normalize, unknown};
+use crate::base::names::{closest_name, normalize_name, unknown_name_error};
 use crate::cache::builder::Builder;
 use crate::cache::options::{Options, Parameter};
 use crate::cache::rule::ClassifierRule;
@@ -101,10 +101,10 @@ impl Registry {
         let mut parts = text.split(':');
         let (name, policy) = self
             .parse_name(parts.next().unwrap_or_default(), classifiers)
-            .map_err(|error| error.key("policy"))?;
-        policy
-            .to_spec(name, parts)
-            .map_err(|error| Error::input(format!("in `{}`: {error}", text.trim())).key("policy"))
+            .map_err(|error| error.for_setting("policy"))?;
+        policy.to_spec(name, parts).map_err(|error| {
+            Error::input(format!("in `{}`: {error}", text.trim())).for_setting("policy")
+        })
     }
 
     /// The names of the policies, without their forms that have a classifier.
@@ -136,14 +136,16 @@ impl Registry {
         given: &str,
         classifiers: ClassifierNames,
     ) -> Result<(PolicyName<'_>, &RegisteredPolicy)> {
-        let normalized = normalize(given);
+        let normalized = normalize_name(given);
         let (is_cooperative, rest) = match normalized.strip_prefix(COOPERATIVE_PREFIX) {
             Some(rest) => (true, rest),
             None => (false, normalized.as_str()),
         };
         let without_classifier = self.find(rest).map(|policy| (None, policy));
         let with_classifier = classifiers.iter().find_map(|(alias, canonical)| {
-            let base = rest.strip_prefix(&normalize(alias))?.strip_prefix('-')?;
+            let base = rest
+                .strip_prefix(&normalize_name(alias))?
+                .strip_prefix('-')?;
             Some((Some(*canonical), self.find(base)?))
         });
         let Some((classifier, policy)) = without_classifier.or(with_classifier) else {
@@ -173,8 +175,8 @@ impl Registry {
                 );
             }
         }
-        let error = unknown("policy", given, self.names());
-        match nearest(given, names.iter().map(String::as_str)) {
+        let error = unknown_name_error("policy", given, self.names());
+        match closest_name(given, names.iter().map(String::as_str)) {
             Some(name) => error.remedy(format!(
                 "did you mean `{name}`? `coopcache list` shows the choices"
             )),

@@ -99,14 +99,12 @@ impl PolicySpec {
     }
 
     /// Whether the name begins with `ic-`, so that the policy always runs with the directory.
-    // RENAME-LATER: is_cooperative
-    pub(crate) fn cooperative(&self) -> bool {
+    pub(crate) fn is_cooperative(&self) -> bool {
         self.0.is_cooperative
     }
 
     /// Whether the policy reads the future, either itself or through the `oracle` classifier.
-    // RENAME-LATER: is_offline
-    pub(crate) fn offline(&self) -> bool {
+    pub(crate) fn is_offline(&self) -> bool {
         self.0.properties.is_offline || self.0.classifier == Some("oracle")
     }
 
@@ -120,7 +118,7 @@ impl PolicySpec {
     pub(crate) fn extra_memory(&self, caches: u64, entries: u64, requests: u64) -> u64 {
         let estimate = self.0.properties.extra_memory;
         let tables = estimate.map_or(0, |estimate| estimate(caches, entries, requests));
-        let lookahead = if self.offline() { 16 * requests } else { 0 };
+        let lookahead = if self.is_offline() { 16 * requests } else { 0 };
         tables + lookahead
     }
 
@@ -129,12 +127,12 @@ impl PolicySpec {
     pub(crate) fn check(&self, trace: &Trace) -> Result<Vec<String>> {
         let (label, properties) = (self.label(), &self.0.properties);
         let mut notices = Vec::new();
-        let times = trace.retrievals().unwrap_or_default();
+        let times = trace.retrieval_times().unwrap_or_default();
         let has_times = || times.iter().any(|seconds| *seconds > 0.0);
         if properties.needs_retrieval_times {
             if !has_times() {
                 let cause = format!("`{label}` needs retrieval times, and the trace has none");
-                return Err(Error::input(cause).key("policy").remedy(
+                return Err(Error::input(cause).for_setting("policy").remedy(
                     "use a log that records them, such as Squid's, or leave this policy out",
                 ));
             }

@@ -36,7 +36,7 @@ pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
         )?,
         smoothing: options.get(
             "smoothing",
-            Share::per_mille(125),
+            Share::from_per_mille(125),
             "the weight of a new sample in a server's estimates",
         )?,
         discounts_size: false,

@@ -34,7 +34,7 @@ pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let summary = "how many objects are compared at an eviction";
     let samples = options.within("samples", 64, 1..=65_536, summary)?;
     let summary = "the explorers' share of the capacity";
-    let explorers = options.get("explorers", Share::percent(1), summary)?;
+    let explorers = options.get("explorers", Share::from_percent(1), summary)?;
     Ok(Builder::new(move |config| Lhd {
         objects: RandomSet::new(config.seed()),
         model: HitDensityModel::default(),

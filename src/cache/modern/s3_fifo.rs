@@ -27,12 +27,12 @@ const MAX_HITS: u8 = 3;
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let small = options.within(
         "small",
-        Share::percent(10),
-        Share::per_mille(1)..=Share::percent(100),
+        Share::from_percent(10),
+        Share::from_per_mille(1)..=Share::from_percent(100),
         "the small queue's share of the capacity",
     )?;
     let summary = "the bytes of the ghosts, as a share of the capacity";
-    let ghost = options.get("ghost", Share::percent(90), summary)?;
+    let ghost = options.get("ghost", Share::from_percent(90), summary)?;
     let summary = "the hits that move an object to the main queue";
     let promote = options.within("promote", 2, 1..=MAX_HITS, summary)?;
     let summary = "store objects that are larger than the small queue";

@@ -27,9 +27,9 @@ const DISPLACED: usize = 3;
 
 pub(in crate::cache) fn configure(options: &mut Options) -> Result<Builder> {
     let summary = "the window's share of the capacity";
-    let window = options.get("window", Share::percent(1), summary)?;
+    let window = options.get("window", Share::from_percent(1), summary)?;
     let summary = "the protected segment's share of the main part";
-    let protected = options.get("protected", Share::percent(80), summary)?;
+    let protected = options.get("protected", Share::from_percent(80), summary)?;
     let summary = "counts are halved after so many requests for each object held";
     let sample = options.within("sample", 10, 1..=1_000_000, summary)?;
     Ok(Builder::new(move |config| {

@@ -12,7 +12,7 @@ use std::collections::BinaryHeap;
 use super::key::RankKey;
 use super::queue::RankQueue;
 use crate::base::prefetch::prefetch_at;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 use crate::cache::hooks::NextVictims;
 use crate::cache::slot::{Slot, SlotTable};
 
@@ -71,7 +71,7 @@ impl ThresholdQueue {
         let keys = self.keys.values();
         let samples = (0..THRESHOLD_SAMPLES).filter_map(|_| {
             self.rng_state += 1;
-            let position = ((mix(self.rng_state) >> 32) * keys.len() as u64) >> 32;
+            let position = ((splitmix64(self.rng_state) >> 32) * keys.len() as u64) >> 32;
             keys.get(position as usize)
         });
         let threshold = samples

@@ -1,7 +1,7 @@
 //! A set of slots from which one can be drawn at random in constant time.
 
 use crate::base::prefetch::prefetch;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 use crate::cache::slot::{Slot, SlotTable};
 
 /// A value for each slot in the set, stored without gaps.
@@ -18,7 +18,7 @@ pub(in crate::cache) struct RandomSet<T> {
 #[inline]
 fn next_below(rng_state: &mut u64, bound: usize) -> usize {
     *rng_state = rng_state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    ((u128::from(mix(*rng_state)) * bound as u128) >> 64) as usize
+    ((u128::from(splitmix64(*rng_state)) * bound as u128) >> 64) as usize
 }
 
 impl<T: Copy> RandomSet<T> {

@@ -1,7 +1,7 @@
 //! TinyLFU's estimate of how often each object was requested recently.
 
 use crate::ObjectId;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 
 /// A count-min sketch with conservative updates, whose counters saturate at 15. The sketch grows
 /// with the number of cached objects, which a capacity in bytes does not tell in advance.
@@ -30,7 +30,7 @@ impl CountMinSketch {
 
     #[inline]
     fn cells(&self, object: ObjectId) -> [usize; 4] {
-        let hash = mix(object.0.into());
+        let hash = splitmix64(object.0.into());
         let (first, stride) = (hash & 0xffff_ffff, hash >> 32 | 1);
         [0, 1, 2, 3].map(|row| (first + row * stride) as usize & (self.counters.len() - 1))
     }

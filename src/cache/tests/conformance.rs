@@ -149,7 +149,7 @@ fn a_run_gives_the_same_result_twice_and_with_either_index() {
 fn a_shared_index_and_prefetching_change_no_decision() {
     let case = TestCase::generated(2_000, 256 << 10, 6);
     let (requests, sizes) = (case.requests(), case.trace.sizes());
-    let peer_of = |position: usize| PeerId((mix(position as u64) % 3) as u32);
+    let peer_of = |position: usize| PeerId((splitmix64(position as u64) % 3) as u32);
     for policy in every_form() {
         let (spec, index) = (spec(&policy), SharedIndex::new(sizes.len()));
         let pair = |peer| {

@@ -14,7 +14,7 @@ use proptest::prelude::*;
 
 use super::{Access, Cache, CacheConfig, PolicySpec, Registry, Requests, Stored};
 use crate::base::ids::PeerId;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 use crate::base::score::Score;
 use crate::learn::classifier_names;
 use crate::trace::{GeneratorSettings, Trace, generate};
@@ -106,7 +106,7 @@ impl TestCase {
         let mut case = Self::of(generate(&settings, seed).unwrap().trace, capacity);
         case.warmup = case.trace.len() / 10;
         for position in case.warmup..case.trace.len() {
-            let random = mix(seed << 32 | position as u64);
+            let random = splitmix64(seed << 32 | position as u64);
             case.scores[position] = score((random % 11) as f64 / 10.0);
             if (random >> 32).is_multiple_of(40) {
                 case.steps[position] = StepKind::Remove;

@@ -38,7 +38,7 @@ fn a_label_is_canonical_and_names_the_same_policy_again() {
 fn policies_that_read_the_future_are_marked_offline() {
     let offline = ["belady", "belady-size", "oracle-lru", "nb-lru", "lhd"];
     assert_eq!(
-        offline.map(|name| spec(name).offline()),
+        offline.map(|name| spec(name).is_offline()),
         [true, true, true, false, false]
     );
 }

@@ -57,7 +57,7 @@ impl Protocol {
         let mut hops = 0u32;
         for level in (0..choices).filter(|&level| self.finger_needs_lookup(node, level)) {
             let start = self.ring.finger_start(node, level);
-            self.ring.walk(node, start, |_| hops += 1);
+            self.ring.route(node, start, |_| hops += 1);
         }
         f64::from(hops) / choices.max(1) as f64
     }

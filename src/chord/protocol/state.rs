@@ -4,7 +4,7 @@ use slab::Slab;
 
 use super::message::{Incarnation, Message, Payload};
 use super::transport::Transport;
-use crate::base::random::{Random, stream};
+use crate::base::random::{SeededRng, seeded_rng};
 use crate::chord::layout::Node;
 use crate::chord::lookup::Lookup;
 use crate::chord::ring::Ring;
@@ -20,7 +20,7 @@ pub(crate) struct Protocol {
     pub(super) period: Span,
     /// This is `Some` while the rounds are suspended because the ring is stable.
     pub(super) quiescence: Option<Quiescence>,
-    pub(super) random: Random,
+    pub(super) random: SeededRng,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,7 +84,7 @@ impl Protocol {
             pending_lookups: Slab::new(),
             period,
             quiescence: None,
-            random: stream(seed, "chord"),
+            random: seeded_rng(seed, "chord"),
         };
         protocol.suspend_rounds(now);
         protocol

@@ -22,7 +22,7 @@ fn check_lookups(peers: u32, successors: u32, lookups: usize) -> f64 {
         let from = layout.first_node(PeerId(asker));
         let key = layout.key(Id::of(name.as_bytes()));
         let mut path = Vec::new();
-        let owner = ring.walk(from, key, |node| path.push(layout.peer(node).0));
+        let owner = ring.route(from, key, |node| path.push(layout.peer(node).0));
         assert_eq!(layout.peer(owner).0, textbook.owner(sha1(&name)));
         assert_eq!(
             path,
@@ -70,7 +70,7 @@ fn absent_nodes_change_no_route() {
         let from = layout.first_node(PeerId(asker));
         let key = layout.key(Id::of(name.as_bytes()));
         let mut path = Vec::new();
-        ring.walk(from, key, |node| path.push(layout.peer(node).0));
+        ring.route(from, key, |node| path.push(layout.peer(node).0));
         assert_eq!(path, textbook.route(asker, sha1(&name), 3));
     }
 }

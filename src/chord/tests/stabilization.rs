@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::textbook::TextbookRing;
 use crate::base::ids::PeerId;
-use crate::base::random::{Random, stream};
+use crate::base::random::{SeededRng, seeded_rng};
 use crate::chord::layout::{Layout, Node};
 use crate::chord::protocol::{MaintenanceTask, Message, MessageCost, Protocol, Transport};
 use crate::chord::ring::Ring;
@@ -21,7 +21,7 @@ struct TestTransport {
     queue: BTreeMap<(Time, u64), Message>,
     posted: u64,
     counted_messages: u64,
-    random: Random,
+    random: SeededRng,
 }
 
 impl Transport for TestTransport {
@@ -69,7 +69,7 @@ impl TestRing {
                 queue: BTreeMap::new(),
                 posted: 0,
                 counted_messages: 0,
-                random: stream(seed, "test delays"),
+                random: seeded_rng(seed, "test delays"),
             },
             present: (0..present).collect(),
             list_length: successors as usize,
@@ -140,7 +140,7 @@ impl TestRing {
 #[test]
 fn every_table_becomes_correct_once_churn_stops() {
     for seed in 0..300 {
-        let mut random = stream(seed, "schedule");
+        let mut random = seeded_rng(seed, "schedule");
         let (peers, successors) = (random.random_range(2..40), random.random_range(2..6));
         let mut ring = TestRing::new(peers, random.random_range(0..=peers), successors, seed);
         for _ in 0..3 {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::base::names::normalize;
+use crate::base::names::normalize_name;
 use crate::learn::Settings;
 use crate::{Error, Result};
 
@@ -21,13 +21,13 @@ pub(super) fn refuse_ineffective(is_ineffective: bool, flag: &str, situation: &s
 pub(super) fn check_settings(settings: &Settings) -> Result<()> {
     settings.check().map_err(|error| {
         let key = error
-            .blamed_key()
+            .setting_key()
             .unwrap_or_default()
             .trim_start_matches("learn.");
         let flag = if key.contains('.') {
             format!("--set {key}")
         } else {
-            format!("--{}", normalize(key))
+            format!("--{}", normalize_name(key))
         };
         error.at(flag)
     })

@@ -1,12 +1,12 @@
 //! The CSV output of the `learn` commands.
 
-use crate::base::text::{csv, printable, spreadsheet_text};
+use crate::base::text::{csv, escape_formula, printable};
 use crate::learn::evaluate::Evaluation;
 
 /// CSV whose cells may hold a user's text, which neither a terminal nor a spreadsheet may
 /// interpret.
 pub(super) fn escaped_csv(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let escape = |cell: String| spreadsheet_text(&printable(&cell)).into_owned();
+    let escape = |cell: String| escape_formula(&printable(&cell)).into_owned();
     let rows = rows.into_iter().map(|row| row.into_iter().map(escape));
     csv(header, rows)
 }

@@ -6,12 +6,12 @@ use super::checks::{check_output_path, refuse_ineffective};
 use super::messages::MessageLog;
 use super::options::SplitOptions;
 use super::source::DataSource;
-use crate::base::text::counted;
+use crate::base::text::pluralize;
 use crate::cli::output;
 use crate::learn::Settings;
 use crate::learn::files::{self, TableFormat};
 use crate::learn::split::SplitKind;
-use crate::learn::table::Table;
+use crate::learn::table::FeatureTable;
 use crate::{Error, Result, Share};
 
 #[derive(clap::Args)]
@@ -86,10 +86,10 @@ pub(super) fn execute(arguments: &Arguments) -> Result<()> {
         None => "A row a URL, scaled from 0 to 1. The class is a function of the other columns."
             .to_owned(),
     };
-    let write = |table: &Table, path: &Path| {
+    let write = |table: &FeatureTable, path: &Path| {
         files::write(table, path, format_of(path)?, &comment)?;
-        let rows = counted(table.len() as u64, "row");
-        output::say(&format!("wrote {rows} to {}", path.display()));
+        let rows = pluralize(table.len() as u64, "row");
+        output::print_message(&format!("wrote {rows} to {}", path.display()));
         Ok(())
     };
     let Some(test_out) = &arguments.test_out else {
@@ -102,12 +102,12 @@ pub(super) fn execute(arguments: &Arguments) -> Result<()> {
     let split = (split_options.split(arguments.split_kind())).divide(&data, arguments.seed)?;
     messages.add_warning(split.leak_warning());
     let fold = &split.folds[0];
-    write(&data.table.rows(&fold.train), &arguments.out)?;
-    write(&data.table.rows(&fold.test), test_out)
+    write(&data.table.with_rows(&fold.train), &arguments.out)?;
+    write(&data.table.with_rows(&fold.test), test_out)
 }
 
 fn format_of(path: &Path) -> Result<TableFormat> {
-    TableFormat::of_name(path).ok_or_else(|| {
+    TableFormat::of_path(path).ok_or_else(|| {
         Error::input("the file name does not show which format to write")
             .at(path.display())
             .remedy("end it in .arff or .csv")

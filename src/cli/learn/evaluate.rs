@@ -12,8 +12,8 @@ use super::options::{ClassifierOption, FormatOption, SplitOptions, TrainingOptio
 use super::source::{DataSource, load_test_table};
 use super::tables::evaluation_tables;
 use crate::Result;
-use crate::base::text::{counted, printable};
-use crate::cli::output::{self, Format};
+use crate::base::text::{pluralize, printable};
+use crate::cli::output::{self, OutputFormat};
 use crate::learn::Settings;
 use crate::learn::evaluate::{
     Comparison, Evaluation, TrainingTime, compare_all, test_model, train_and_test, training_notices,
@@ -175,13 +175,13 @@ fn print_training_time(evaluation: &Evaluation, time: TrainingTime) {
         "{} (split {}, {}): training time {:.3} s",
         evaluation.title(),
         evaluation.split,
-        counted(evaluation.training_rows, "row"),
+        pluralize(evaluation.training_rows, "row"),
         time.training_seconds,
     );
     if let Some(seconds) = time.selection_seconds {
         line += &format!(", selection time {seconds:.3} s");
     }
-    output::say(&line);
+    output::print_message(&line);
 }
 
 #[derive(Serialize)]
@@ -207,7 +207,7 @@ fn write_results(
     }
     let evaluations = Vec::from_iter(results.iter().flat_map(|evaluated| &evaluated.evaluations));
     match arguments.output.format {
-        Format::Json => {
+        OutputFormat::Json => {
             let output = EvaluateOutput {
                 label: &schema.label,
                 positive_class: &schema.classes[1],
@@ -216,8 +216,8 @@ fn write_results(
             };
             print_json(output, messages)
         }
-        Format::Csv => output::print(&evaluations_csv(&evaluations, arguments.timings)),
-        Format::Table => {
+        OutputFormat::Csv => output::print(&evaluations_csv(&evaluations, arguments.timings)),
+        OutputFormat::Table => {
             let mut heading = format!("Positive class: {} = {}", schema.label, schema.classes[1]);
             if is_weighted_sum(schema) {
                 heading += ", a function of the features";

@@ -18,7 +18,7 @@ impl MessageLog {
     pub(super) fn add_notices(&mut self, notices: impl IntoIterator<Item = String>) {
         for notice in notices {
             if !self.notices.contains(&notice) {
-                output::notice(&notice);
+                output::print_notice(&notice);
                 self.notices.push(notice);
             }
         }
@@ -26,7 +26,7 @@ impl MessageLog {
 
     pub(super) fn add_warning(&mut self, warning: Option<String>) {
         if let Some(warning) = warning {
-            output::say(&format!("warning: {warning}"));
+            output::print_message(&format!("warning: {warning}"));
             self.warnings.push(warning);
         }
     }

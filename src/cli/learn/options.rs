@@ -1,7 +1,7 @@
 //! The flags that several `learn` commands share, apart from those that name the input.
 
 use super::checks::{check_settings, refuse_ineffective};
-use crate::cli::output::Format;
+use crate::cli::output::OutputFormat;
 use crate::experiment::learn_settings;
 use crate::learn::split::{Split, SplitKind};
 use crate::learn::{ClassWeight, Learner, Settings};
@@ -54,7 +54,7 @@ fn learner_names() -> String {
 pub(super) struct FormatOption {
     /// table, json or csv
     #[arg(long, value_name = "FORMAT", default_value_t)]
-    pub(super) format: Format,
+    pub(super) format: OutputFormat,
 }
 
 #[derive(clap::Args)]

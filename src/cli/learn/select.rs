@@ -6,8 +6,8 @@ use super::csv::escaped_csv;
 use super::messages::{MessageLog, print_json};
 use super::options::{ClassifierOption, FormatOption, TrainingOptions, distinct};
 use super::source::DataSource;
-use crate::base::text::{grouped, percent, table};
-use crate::cli::output::{self, Format};
+use crate::base::text::{percent, table, with_commas};
+use crate::cli::output::{self, OutputFormat};
 use crate::learn::Learner;
 use crate::learn::search::{SearchMethod, Selection};
 use crate::learn::select::select_features;
@@ -110,15 +110,17 @@ pub(super) fn execute(arguments: &Arguments) -> Result<()> {
         }
     }
     match arguments.output.format {
-        Format::Json => print_json(serde_json::json!({ "classifiers": results }), &messages),
-        Format::Csv => {
+        OutputFormat::Json => print_json(serde_json::json!({ "classifiers": results }), &messages),
+        OutputFormat::Csv => {
             let cells = |result: &LearnerSelection| {
                 result.cells(|ratio| ratio.to_string(), |count| count.to_string())
             };
             output::print(&escaped_csv(&CSV_HEADER, results.iter().map(cells)))
         }
-        Format::Table => {
-            let rows = results.iter().map(|result| result.cells(percent, grouped));
+        OutputFormat::Table => {
+            let rows = results
+                .iter()
+                .map(|result| result.cells(percent, with_commas));
             output::print(&table(&TABLE_HEADER, 3, rows))
         }
     }

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 
 use super::checks::{check_settings, refuse_ineffective};
 use super::messages::MessageLog;
-use crate::base::names::{choice, normalize, unknown};
+use crate::base::names::{choice, normalize_name, unknown_name_error};
 use crate::cli::output;
 use crate::cli::trace::ReadOptions;
 use crate::learn::dataset::{Dataset, RowLimit};
-use crate::learn::files::{self, Choices, Sheet, TableFormat};
+use crate::learn::files::{self, ColumnSelection, RawTable, TableFormat};
 use crate::learn::model_file::ModelFile;
 use crate::learn::sampling::sampling_notice;
 use crate::learn::search::SearchMethod;
-use crate::learn::table::{Schema, Table};
+use crate::learn::table::{FeatureTable, Schema};
 use crate::learn::{Feature, Settings, weighted_sum};
 use crate::trace::{self, Trace};
 use crate::{Error, Result, Span};
@@ -112,13 +112,13 @@ impl DataSource {
         let data = match self.table_path() {
             Some(path) => {
                 let sheet = self.read_sheet(path, &mut notices)?;
-                let choices = Choices {
+                let choices = ColumnSelection {
                     class: self.class.as_deref(),
                     positive: self.positive.as_deref(),
                     features: &self.named_features(),
                 };
-                let schema = sheet.schema(&choices, &mut notices)?;
-                Dataset::of_table(sheet.table(&schema, &mut notices)?)
+                let schema = sheet.infer_schema(&choices, &mut notices)?;
+                Dataset::of_table(sheet.to_table(&schema, &mut notices)?)
             }
             None if is_weighted_sum => {
                 Dataset::of_table(self.load_weighted_sum(messages, &mut notices)?)
@@ -158,7 +158,7 @@ impl DataSource {
         let data = match self.table_path() {
             Some(path) => {
                 let sheet = self.read_sheet(path, &mut notices)?;
-                Dataset::of_table(sheet.table(&file.model.schema, &mut notices)?)
+                Dataset::of_table(sheet.to_table(&file.model.schema, &mut notices)?)
             }
             None => {
                 let blame_model = |error: Error| error.at(model_path.display());
@@ -180,7 +180,7 @@ impl DataSource {
     }
 
     /// Reads a table file, after refusing the flags that apply only to a trace.
-    fn read_sheet(&self, path: &Path, notices: &mut Vec<String>) -> Result<Sheet> {
+    fn read_sheet(&self, path: &Path, notices: &mut Vec<String>) -> Result<RawTable> {
         let situation = format!("on {}, which is a table and not a trace", path.display());
         refuse_ineffective(self.window.is_some(), "--window", &situation)?;
         refuse_ineffective(self.label.is_some(), "--label", &situation)?;
@@ -191,7 +191,9 @@ impl DataSource {
     }
 
     fn wants_all_features(&self) -> bool {
-        self.features.iter().any(|name| normalize(name) == "all")
+        self.features
+            .iter()
+            .any(|name| normalize_name(name) == "all")
     }
 
     /// The names that follow `--features`. The list is empty if they include `all`.
@@ -223,7 +225,7 @@ impl DataSource {
         &self,
         messages: &mut MessageLog,
         notices: &mut Vec<String>,
-    ) -> Result<Table> {
+    ) -> Result<FeatureTable> {
         let situation = "with --label weighted-sum";
         refuse_ineffective(self.window.is_some(), "--window", situation)?;
         if let Some(cutoff) = self.cutoff.filter(|cutoff| !(0.0..=1.0).contains(cutoff)) {
@@ -235,7 +237,10 @@ impl DataSource {
         let mut names = table.schema.names();
         let wanted = self.named_features();
         if let Some(name) = wanted.iter().find(|name| !names.contains(name)) {
-            return Err(unknown("feature", name, names.iter().map(String::as_str)).at("--features"));
+            return Err(
+                unknown_name_error("feature", name, names.iter().map(String::as_str))
+                    .at("--features"),
+            );
         }
         names.retain(|name| wanted.is_empty() || wanted.contains(name));
         Ok(table.with_columns(&names))
@@ -253,9 +258,9 @@ impl DataSource {
         let loaded = trace::load(&settings).inspect_err(|_| {
             if let [path] = &self.paths[..]
                 && path.is_file()
-                && TableFormat::of_name(path).is_some()
+                && TableFormat::of_path(path).is_some()
             {
-                output::notice(
+                output::print_notice(
                     "this file was taken for a trace; a table of features goes after --train",
                 );
             }
@@ -271,9 +276,9 @@ pub(super) fn load_test_table(
     path: &Path,
     schema: &Schema,
     messages: &mut MessageLog,
-) -> Result<Table> {
+) -> Result<FeatureTable> {
     let mut notices = Vec::new();
-    let table = files::read(path, &mut notices)?.table(schema, &mut notices)?;
+    let table = files::read(path, &mut notices)?.to_table(schema, &mut notices)?;
     messages.add_notices(notices);
     Ok(table)
 }

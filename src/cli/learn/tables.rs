@@ -3,7 +3,7 @@
 use std::iter::once;
 
 use crate::base::statistics::Spread;
-use crate::base::text::{grouped, percent, table};
+use crate::base::text::{percent, table, with_commas};
 use crate::learn::evaluate::{Comparison, Evaluation, FoldSpreads, Pairing};
 
 /// The cell for a figure that does not exist, such as the precision of a model that never predicts
@@ -59,7 +59,7 @@ fn classifier_table(
 fn quality_cells(evaluation: &Evaluation) -> HeadedCells {
     let quality = &evaluation.quality;
     vec![
-        ("test rows", Some(grouped(quality.test_rows))),
+        ("test rows", Some(with_commas(quality.test_rows))),
         ("accuracy", quality.accuracy.map(percent)),
         ("TPR", quality.tpr.map(percent)),
         ("TNR", quality.tnr.map(percent)),
@@ -86,10 +86,16 @@ fn spread_cells(evaluation: &Evaluation) -> HeadedCells {
 fn confusion_cells(evaluation: &Evaluation) -> HeadedCells {
     let confusion = evaluation.quality.confusion;
     vec![
-        ("true positive", Some(grouped(confusion.true_positives))),
-        ("false negative", Some(grouped(confusion.false_negatives))),
-        ("false positive", Some(grouped(confusion.false_positives))),
-        ("true negative", Some(grouped(confusion.true_negatives))),
+        ("true positive", Some(with_commas(confusion.true_positives))),
+        (
+            "false negative",
+            Some(with_commas(confusion.false_negatives)),
+        ),
+        (
+            "false positive",
+            Some(with_commas(confusion.false_positives)),
+        ),
+        ("true negative", Some(with_commas(confusion.true_negatives))),
     ]
 }
 
@@ -99,10 +105,10 @@ fn model_cells(evaluation: &Evaluation) -> HeadedCells {
     let training_seconds = evaluation.time.map(|time| time.training_seconds);
     let selection_seconds = evaluation.time.and_then(|time| time.selection_seconds);
     vec![
-        ("training rows", Some(grouped(evaluation.training_rows))),
+        ("training rows", Some(with_commas(evaluation.training_rows))),
         ("training accuracy", training_accuracy.map(percent)),
-        ("leaves", evaluation.leaves.map(grouped)),
-        ("terms", evaluation.terms.map(grouped)),
+        ("leaves", evaluation.leaves.map(with_commas)),
+        ("terms", evaluation.terms.map(with_commas)),
         ("out-of-bag error", evaluation.out_of_bag_error.map(percent)),
         ("training time", training_seconds.map(format_seconds)),
         ("selection time", selection_seconds.map(format_seconds)),

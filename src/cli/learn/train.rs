@@ -11,8 +11,8 @@ use super::messages::{MessageLog, print_json};
 use super::options::{ClassifierOption, FormatOption, TrainingOptions};
 use super::source::DataSource;
 use crate::Result;
-use crate::base::text::{counted, percent, printable, table};
-use crate::cli::output::{self, Format};
+use crate::base::text::{percent, pluralize, printable, table};
+use crate::cli::output::{self, OutputFormat};
 use crate::learn::model_file::ModelFile;
 use crate::learn::search::SearchMethod;
 use crate::learn::select::select_and_train;
@@ -71,9 +71,9 @@ pub(super) fn execute(arguments: &Arguments) -> Result<()> {
     match &arguments.out {
         Some(out) => {
             file.save(out)?;
-            output::say(&format!("wrote {}", out.display()));
+            output::print_message(&format!("wrote {}", out.display()));
         }
-        None => output::notice("the model is not saved; --out FILE saves it"),
+        None => output::print_notice("the model is not saved; --out FILE saves it"),
     }
     print_model(&file, Some(accuracy), arguments.output.format, &messages)
 }
@@ -86,7 +86,7 @@ pub(super) fn show(arguments: &ShowArguments) -> Result<()> {
 fn print_model(
     file: &ModelFile,
     training_accuracy: Option<f64>,
-    format: Format,
+    format: OutputFormat,
     messages: &MessageLog,
 ) -> Result<()> {
     let trained = &file.model;
@@ -95,7 +95,7 @@ fn print_model(
         entries.map(move |entry| vec![entry.feature, format_share(entry.share)])
     };
     match format {
-        Format::Json => {
+        OutputFormat::Json => {
             let results = json!({
                 "name": trained.learner,
                 "label": trained.schema.label,
@@ -114,11 +114,11 @@ fn print_model(
             });
             print_json(results, messages)
         }
-        Format::Csv => {
+        OutputFormat::Csv => {
             let rows = importance_rows(|share| share.to_string());
             output::print(&escaped_csv(&["feature", "share"], rows))
         }
-        Format::Table => output::print(&format!(
+        OutputFormat::Table => output::print(&format!(
             "{}\n{}\n\n{}",
             trained.describe(),
             printable(&summary_line(file, training_accuracy)),
@@ -137,7 +137,7 @@ fn summary_line(file: &ModelFile, training_accuracy: Option<f64>) -> String {
             schema.label, schema.classes[1]
         )),
         file.window.map(|window| format!("window {window}")),
-        Some(counted(trained.training_rows, "training row")),
+        Some(pluralize(trained.training_rows, "training row")),
         leaves.map(|leaves| format!("leaves: {leaves}")),
         training_accuracy.map(|accuracy| format!("training accuracy {}", percent(accuracy))),
         out_of_bag_error.map(|error| format!("out-of-bag error {}", percent(error))),

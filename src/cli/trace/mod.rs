@@ -15,7 +15,7 @@ pub(super) use options::ReadOptions;
 
 use super::output;
 use crate::base::file::write_atomically;
-use crate::base::text::counted;
+use crate::base::text::pluralize;
 use crate::trace::{self, Loaded, OutputFormat, Settings, Trace, TraceWriter};
 use crate::{Error, Result};
 
@@ -31,7 +31,7 @@ enum Command {
     Stats {
         /// How to print: table, json or csv
         #[arg(long, default_value_t)]
-        format: output::Format,
+        format: output::OutputFormat,
         #[command(flatten)]
         source: InputArguments,
     },
@@ -77,7 +77,7 @@ pub(super) fn execute(arguments: Arguments) -> Result<()> {
         Command::Convert { target, source } => {
             target.check(&source.paths)?;
             let loaded = source.load()?;
-            output::say(&loaded.reading.summary());
+            output::print_message(&loaded.reading.summary());
             target.write(&loaded.trace)
         }
         Command::Generate { target, workload } => {
@@ -89,7 +89,7 @@ pub(super) fn execute(arguments: Arguments) -> Result<()> {
 
 /// These commands have no scenario, so an error about a key is given that key's flag as its place.
 fn with_flag_as_place(error: Error) -> Error {
-    let name = error.blamed_key().and_then(|key| key.rsplit('.').next());
+    let name = error.setting_key().and_then(|key| key.rsplit('.').next());
     match name.map(|name| format!("--{}", name.replace('_', "-"))) {
         Some(flag) => error.at(flag),
         None => error,
@@ -102,7 +102,7 @@ impl InputArguments {
         self.options.apply(&mut settings);
         let loaded = trace::load(&settings).map_err(with_flag_as_place)?;
         for notice in &loaded.reading.notices {
-            output::notice(notice);
+            output::print_notice(notice);
         }
         Ok(loaded)
     }
@@ -142,20 +142,20 @@ impl OutputArguments {
             .unwrap_or(OutputFormat::Csv);
         let writer = TraceWriter::new(trace, format, &self.out)?;
         for notice in writer.notices() {
-            output::notice(&notice);
+            output::print_notice(&notice);
         }
         if self.out.as_os_str() == "-" {
             let mut out = io::stdout().lock();
             return match writer.write(&mut out).and_then(|()| out.flush()) {
                 Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                    Err(Error::writing("standard output".as_ref(), &error))
+                    Err(Error::cannot_write("standard output".as_ref(), &error))
                 }
                 _ => Ok(()),
             };
         }
         write_atomically(&self.out, |out| writer.write(out))?;
-        let requests = counted(trace.len() as u64, "request");
-        output::say(&format!(
+        let requests = pluralize(trace.len() as u64, "request");
+        output::print_message(&format!(
             "wrote {requests} to {} as {format}",
             self.out.display()
         ));

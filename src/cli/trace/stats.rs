@@ -3,8 +3,8 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::base::text::{grouped, percent, spreadsheet_text, table};
-use crate::cli::output::{self, Format};
+use crate::base::text::{escape_formula, percent, table, with_commas};
+use crate::cli::output::{self, OutputFormat};
 use crate::trace::{Loaded, Profile, Reading};
 use crate::{Bytes, Result};
 
@@ -17,16 +17,16 @@ struct Stats<'a> {
     profile: &'a Profile,
 }
 
-pub(super) fn print(loaded: &Loaded, format: Format) -> Result<()> {
+pub(super) fn print(loaded: &Loaded, format: OutputFormat) -> Result<()> {
     let stats = Stats {
         format_version: 1,
         reading: &loaded.reading,
         profile: &Profile::of(&loaded.trace),
     };
     match format {
-        Format::Table => output::print(&tables(stats.reading, stats.profile)),
-        Format::Json => output::print_json(&stats),
-        Format::Csv => output::print(&csv(&stats)),
+        OutputFormat::Table => output::print(&tables(stats.reading, stats.profile)),
+        OutputFormat::Json => output::print_json(&stats),
+        OutputFormat::Csv => output::print(&csv(&stats)),
     }
 }
 
@@ -51,7 +51,7 @@ fn csv(stats: &Stats) -> String {
                 }
             }
             Value::Null => rows.push([key.into(), String::new()]),
-            Value::String(text) => rows.push([key.into(), spreadsheet_text(text).into()]),
+            Value::String(text) => rows.push([key.into(), escape_formula(text).into()]),
             other => rows.push([key.into(), other.to_string()]),
         }
     }
@@ -71,7 +71,7 @@ fn tables(reading: &Reading, profile: &Profile) -> String {
         sizes.min, sizes.p25, sizes.p50, sizes.p75, sizes.p90, sizes.p99, sizes.max,
     ];
     let mut row = vec!["object size".to_owned()];
-    row.extend(quantiles.map(|size| Bytes(size).rounded()));
+    row.extend(quantiles.map(|size| Bytes(size).human_readable()));
     text += "\n";
     text += &table(
         &["quantile", "min", "25%", "50%", "75%", "90%", "99%", "max"],
@@ -103,7 +103,7 @@ fn tables(reading: &Reading, profile: &Profile) -> String {
 
 /// The rows of the first table. A figure that the trace does not have is left out.
 fn figures(reading: &Reading, profile: &Profile) -> Vec<Vec<String>> {
-    let bytes = |count| format!("{} ({})", grouped(count), Bytes(count).rounded());
+    let bytes = |count| format!("{} ({})", with_commas(count), Bytes(count).human_readable());
     let span = |seconds: f64| {
         let units = [("days", 86_400.0), ("h", 3_600.0), ("min", 60.0)];
         let (unit, length) = units
@@ -115,19 +115,19 @@ fn figures(reading: &Reading, profile: &Profile) -> Vec<Vec<String>> {
     let sharing = profile.sharing.as_ref();
     let read = [("files", reading.files), ("records", reading.records)];
     let mut rows: Vec<_> = read
-        .map(|(name, count)| vec![name.into(), grouped(count)])
+        .map(|(name, count)| vec![name.into(), with_commas(count)])
         .into();
     let dropped = reading.dropped.iter();
     rows.extend(
-        dropped.map(|(reason, count)| vec![format!("  dropped: {reason}"), grouped(*count)]),
+        dropped.map(|(reason, count)| vec![format!("  dropped: {reason}"), with_commas(*count)]),
     );
     let figures = [
-        ("kept", Some(grouped(reading.kept))),
+        ("kept", Some(with_commas(reading.kept))),
         (
             "clients",
-            (profile.clients > 0).then(|| grouped(profile.clients)),
+            (profile.clients > 0).then(|| with_commas(profile.clients)),
         ),
-        ("objects", Some(grouped(profile.objects))),
+        ("objects", Some(with_commas(profile.objects))),
         ("bytes", Some(bytes(profile.bytes))),
         ("distinct bytes", Some(bytes(profile.distinct_bytes))),
         ("start", profile.start.clone()),

@@ -4,11 +4,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::grouping::group;
+use super::grouping::group_by_key;
 use super::metric::Metric;
-use super::point::Point;
+use super::point::SweepPoint;
 use crate::base::statistics::Estimate;
-use crate::experiment::records::{RunResult, Setup};
+use crate::experiment::records::{RunResult, RunSetup};
 
 /// A learned policy under a cooperative scheme, compared with the three setups that lack the
 /// classifier, the cooperation or both.
@@ -17,18 +17,17 @@ use crate::experiment::records::{RunResult, Setup};
 pub struct Gain {
     /// The setup that has both the classifier and cooperation.
     #[serde(flatten)]
-    pub setup: Setup,
+    pub setup: RunSetup,
     /// The number of seeds for which all four setups have finished. Only those seeds are used.
     pub seeds: usize,
     /// The comparison by hit ratio.
-    pub hit_ratio: Steps,
+    pub hit_ratio: GainBreakdown,
     /// The comparison by byte hit ratio.
-    pub byte_hit_ratio: Steps,
+    pub byte_hit_ratio: GainBreakdown,
 }
 
 impl Gain {
-    // RENAME-LATER: breakdown
-    pub(crate) fn steps(&self, metric: Metric) -> &Steps {
+    pub(crate) fn breakdown(&self, metric: Metric) -> &GainBreakdown {
         match metric {
             Metric::HitRatio => &self.hit_ratio,
             Metric::ByteHitRatio => &self.byte_hit_ratio,
@@ -40,8 +39,7 @@ impl Gain {
 /// values are fractions of 1.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-// RENAME-LATER: GainBreakdown
-pub struct Steps {
+pub struct GainBreakdown {
     /// The base policy without cooperation.
     pub base: Estimate,
     /// The learned policy without cooperation.
@@ -73,7 +71,7 @@ struct PairedRuns<'a> {
     central: Option<&'a RunResult>,
 }
 
-impl Steps {
+impl GainBreakdown {
     /// `seeds` must not be empty.
     fn new(seeds: &[PairedRuns], ratio: fn(&RunResult) -> f64) -> Self {
         let mean = |value: &dyn Fn(&PairedRuns) -> f64| {
@@ -100,8 +98,8 @@ impl Steps {
 }
 
 /// A gain for each learned, cooperative point for which the sweep has the other three setups.
-pub(crate) fn gains(points: &[Point], runs: &[RunResult]) -> Vec<Gain> {
-    let comparable_groups = group(points, |&point| {
+pub(crate) fn gains(points: &[SweepPoint], runs: &[RunResult]) -> Vec<Gain> {
+    let comparable_groups = group_by_key(points, |&point| {
         let setup = &point.setup;
         (
             &setup.trace,
@@ -118,7 +116,7 @@ pub(crate) fn gains(points: &[Point], runs: &[RunResult]) -> Vec<Gain> {
             .copied()
             .filter(|point| point.setup.is_learned() && point.setup.cooperates());
         // `ic-nb-lru`, and `nb-lru` under `directory`, are the same setup and get one gain.
-        let synonyms = group(candidates, |&point| {
+        let synonyms = group_by_key(candidates, |&point| {
             (&point.setup.standalone_policy, &point.setup.cooperation)
         });
         for points in synonyms {
@@ -129,19 +127,19 @@ pub(crate) fn gains(points: &[Point], runs: &[RunResult]) -> Vec<Gain> {
 }
 
 /// `comparable` holds the points that differ from `with_both` only in policy and scheme.
-fn gain(with_both: &Point, comparable: &[&Point], runs: &[RunResult]) -> Option<Gain> {
+fn gain(with_both: &SweepPoint, comparable: &[&SweepPoint], runs: &[RunResult]) -> Option<Gain> {
     let setup = &with_both.setup;
     let find = |policy: &str, cooperation: &str| {
         comparable.iter().copied().find(|point| {
             point.setup.standalone_policy == policy && point.setup.cooperation == cooperation
         })
     };
-    let base = find(&setup.base_policy, Setup::ALONE)?;
-    let with_classifier = find(&setup.standalone_policy, Setup::ALONE)?;
+    let base = find(&setup.base_policy, RunSetup::STANDALONE)?;
+    let with_classifier = find(&setup.standalone_policy, RunSetup::STANDALONE)?;
     let with_cooperation = find(&setup.base_policy, &setup.cooperation)?;
-    let central = find(&setup.base_policy, Setup::CENTRAL);
+    let central = find(&setup.base_policy, RunSetup::CENTRAL);
     let seeds = with_both.own_runs(runs).filter_map(|run| {
-        let same_seed = |point: &Point| point.run_with_seed(runs, run.seed);
+        let same_seed = |point: &SweepPoint| point.run_with_seed(runs, run.seed);
         Some(PairedRuns {
             base: same_seed(base)?,
             with_classifier: same_seed(with_classifier)?,
@@ -154,7 +152,7 @@ fn gain(with_both: &Point, comparable: &[&Point], runs: &[RunResult]) -> Option<
     (!seeds.is_empty()).then(|| Gain {
         setup: setup.clone(),
         seeds: seeds.len(),
-        hit_ratio: Steps::new(&seeds, RunResult::hit_ratio),
-        byte_hit_ratio: Steps::new(&seeds, RunResult::byte_hit_ratio),
+        hit_ratio: GainBreakdown::new(&seeds, RunResult::hit_ratio),
+        byte_hit_ratio: GainBreakdown::new(&seeds, RunResult::byte_hit_ratio),
     })
 }

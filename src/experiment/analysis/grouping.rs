@@ -6,8 +6,7 @@ use indexmap::IndexMap;
 
 /// Groups the items that have the same key. The groups are in the order in which their keys first
 /// appear, and none is empty.
-// RENAME-LATER: group_by_key
-pub(crate) fn group<T, K: Eq + Hash>(
+pub(crate) fn group_by_key<T, K: Eq + Hash>(
     items: impl IntoIterator<Item = T>,
     key: impl Fn(&T) -> K,
 ) -> Vec<Vec<T>> {

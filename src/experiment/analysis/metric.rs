@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::point::Point;
+use super::point::SweepPoint;
 use crate::base::statistics::Estimate;
 use crate::experiment::records::RunResult;
 
@@ -27,8 +27,7 @@ impl Metric {
         }
     }
 
-    // RENAME-LATER: of_point
-    pub(crate) fn of(self, point: &Point) -> Estimate {
+    pub(crate) fn of_point(self, point: &SweepPoint) -> Estimate {
         match self {
             Self::HitRatio => point.hit_ratio,
             Self::ByteHitRatio => point.byte_hit_ratio,
@@ -43,7 +42,7 @@ impl Metric {
     }
 
     /// This ratio for an infinite cache on the point's trace.
-    pub(super) fn ceiling(self, point: &Point) -> Estimate {
+    pub(super) fn ceiling(self, point: &SweepPoint) -> Estimate {
         match self {
             Self::HitRatio => point.ceiling_hit_ratio,
             Self::ByteHitRatio => point.ceiling_byte_hit_ratio,
@@ -51,11 +50,10 @@ impl Metric {
     }
 }
 
-impl Point {
+impl SweepPoint {
     /// This point's ratio minus the other point's, paired by seed. `None` if the points have no
     /// seed in common.
-    // RENAME-LATER: paired_difference
-    pub(crate) fn lead_over(
+    pub(crate) fn paired_difference(
         &self,
         other: &Self,
         all_runs: &[RunResult],

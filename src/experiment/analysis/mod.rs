@@ -14,10 +14,10 @@ mod point;
 mod target;
 
 pub(super) use gain::gains;
-pub use gain::{Gain, Steps};
-pub(crate) use grouping::group;
+pub use gain::{Gain, GainBreakdown};
+pub(crate) use grouping::group_by_key;
 pub use metric::Metric;
-pub use point::Point;
+pub use point::SweepPoint;
 pub(super) use point::points;
 pub(super) use target::targets;
-pub use target::{Goal, Target};
+pub use target::{Goal, GoalResult};

@@ -2,19 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::grouping::group;
+use super::grouping::group_by_key;
 use crate::base::statistics::Estimate;
-use crate::experiment::records::{RunResult, Setup};
+use crate::experiment::records::{RunResult, RunSetup};
 
 /// One setup of a sweep, averaged over its seeds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-// RENAME-LATER: SweepPoint
-pub struct Point {
+pub struct SweepPoint {
     /// The setup. A capacity that is a share of a generated trace has a different size in bytes
     /// for each seed, so the sizes here are means.
     #[serde(flatten)]
-    pub setup: Setup,
+    pub setup: RunSetup,
     /// The number of seeds whose runs have finished.
     pub seeds: usize,
     /// The [`RunResult::run`] of each of those runs, ordered by seed.
@@ -29,7 +28,7 @@ pub struct Point {
     pub ceiling_byte_hit_ratio: Estimate,
 }
 
-impl Point {
+impl SweepPoint {
     /// `runs` must not be empty, and must differ only in their seeds.
     fn new(mut runs: Vec<&RunResult>) -> Self {
         // Two runs with the same seed are not independent samples, so only one counts.
@@ -38,12 +37,12 @@ impl Point {
         let estimate = |value: fn(&RunResult) -> f64| {
             Estimate::of_nonempty(&runs.iter().map(|run| value(run)).collect::<Vec<_>>())
         };
-        let mean_bytes = |bytes: fn(&Setup) -> u64| {
+        let mean_bytes = |bytes: fn(&RunSetup) -> u64| {
             let sum: u128 = runs.iter().map(|run| u128::from(bytes(&run.setup))).sum();
             (sum / runs.len() as u128) as u64
         };
         Self {
-            setup: Setup {
+            setup: RunSetup {
                 capacity_bytes: mean_bytes(|setup| setup.capacity_bytes),
                 total_capacity_bytes: mean_bytes(|setup| setup.total_capacity_bytes),
                 ..runs[0].setup.clone()
@@ -87,9 +86,9 @@ impl Point {
 }
 
 /// One point for each setup, in the order of the setups' first runs.
-pub(crate) fn points(runs: &[RunResult]) -> Vec<Point> {
+pub(crate) fn points(runs: &[RunResult]) -> Vec<SweepPoint> {
     // The capacities in bytes are not part of the key, because they can differ between seeds.
-    let runs_by_setup = group(runs, |&run| {
+    let runs_by_setup = group_by_key(runs, |&run| {
         let setup = &run.setup;
         (
             (&setup.trace, &setup.policy, &setup.cooperation),
@@ -97,5 +96,5 @@ pub(crate) fn points(runs: &[RunResult]) -> Vec<Point> {
             &setup.settings,
         )
     });
-    runs_by_setup.into_iter().map(Point::new).collect()
+    runs_by_setup.into_iter().map(SweepPoint::new).collect()
 }

@@ -4,11 +4,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::grouping::group;
+use super::grouping::group_by_key;
 use super::metric::Metric;
-use super::point::Point;
+use super::point::SweepPoint;
 use crate::base::statistics::Estimate;
-use crate::experiment::records::Setup;
+use crate::experiment::records::RunSetup;
 
 /// Rounding can leave a mean just below a target that it really equals. This tolerance covers
 /// that, and is less than one request in 10¹².
@@ -27,8 +27,7 @@ pub struct Goal {
 /// The smallest capacity that reaches a [`Goal`], among setups that differ only in capacity.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-// RENAME-LATER: GoalResult
-pub struct Target {
+pub struct GoalResult {
     /// The goal that the scenario set.
     #[serde(flatten)]
     pub goal: Goal,
@@ -40,7 +39,7 @@ pub struct Target {
     /// The setup with the smallest total capacity that reaches the goal or, if none does, the
     /// setup that comes closest.
     #[serde(flatten)]
-    pub setup: Setup,
+    pub setup: RunSetup,
     /// The ratio of that setup.
     pub value: Estimate,
     /// The ratio of an infinite cache.
@@ -48,8 +47,8 @@ pub struct Target {
 }
 
 /// A result for each goal on each curve. A curve is a set of points that differ only in capacity.
-pub(crate) fn targets(points: &[Point], goals: &[Goal]) -> Vec<Target> {
-    let mut curves = group(points, |&point| {
+pub(crate) fn targets(points: &[SweepPoint], goals: &[Goal]) -> Vec<GoalResult> {
+    let mut curves = group_by_key(points, |&point| {
         let setup = &point.setup;
         (
             (&setup.trace, &setup.policy, &setup.cooperation),
@@ -66,9 +65,9 @@ pub(crate) fn targets(points: &[Point], goals: &[Goal]) -> Vec<Target> {
 }
 
 /// `curve` must be ordered by capacity and must not be empty.
-fn search_curve(curve: &[&Point], goal: Goal) -> Target {
-    let ratio = |point: &Point| goal.metric.of(point).mean;
-    let reaches = |point: &Point| ratio(point) >= goal.target - ROUNDING_TOLERANCE;
+fn search_curve(curve: &[&SweepPoint], goal: Goal) -> GoalResult {
+    let ratio = |point: &SweepPoint| goal.metric.of_point(point).mean;
+    let reaches = |point: &SweepPoint| ratio(point) >= goal.target - ROUNDING_TOLERANCE;
     // A ratio can fall when the capacity grows, so every point has to be examined.
     let smallest = curve.iter().copied().find(|point| reaches(point));
     let mut highest = curve[0];
@@ -78,12 +77,12 @@ fn search_curve(curve: &[&Point], goal: Goal) -> Target {
         }
     }
     let point = smallest.unwrap_or(highest);
-    Target {
+    GoalResult {
         goal,
         reached: smallest.is_some(),
         reached_at_smallest: reaches(curve[0]),
         setup: point.setup.clone(),
-        value: goal.metric.of(point),
+        value: goal.metric.of_point(point),
         ceiling: goal.metric.ceiling(point).mean,
     }
 }

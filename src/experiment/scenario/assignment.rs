@@ -8,7 +8,7 @@ use super::combination::{deserialize, value_mut};
 use super::schema::{SCHEMA, leaf_keys};
 use super::setting_map::SettingMap;
 use super::syntax::RawValue;
-use crate::base::names::{normalize, unknown};
+use crate::base::names::{normalize_name, unknown_name_error};
 use crate::{Error, Result, learn};
 
 /// Splits `KEY=VALUE`. The error shows `example` as the form to use.
@@ -41,8 +41,13 @@ pub(crate) fn learn_settings(
         let (given, text) = split_assignment(assignment, "rf.trees=500")?;
         let flag = format!("--set {assignment}");
         let given = given.trim().trim_start_matches("learn.");
-        let Some(key) = keys.iter().find(|key| normalize(key) == normalize(given)) else {
-            return Err(unknown("setting", given, keys.iter().map(String::as_str)).at(flag));
+        let Some(key) = keys
+            .iter()
+            .find(|key| normalize_name(key) == normalize_name(given))
+        else {
+            return Err(
+                unknown_name_error("setting", given, keys.iter().map(String::as_str)).at(flag),
+            );
         };
         // `coopcache learn` also accepts JSON's word for an unset value.
         let text = if text.trim() == "null" { "none" } else { text };

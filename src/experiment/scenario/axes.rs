@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use super::setting_map::SettingMap;
 use super::values::value_text;
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 use crate::base::units::Capacity;
 use crate::sim::{Cooperation, MAX_PEERS};
 use crate::{Bytes, Error, Result, Share};
@@ -54,7 +54,7 @@ impl SweepAxes {
         let capacity_is_total = settings.contains("total_capacity");
         if capacity_is_total && settings.contains("capacity") {
             let error = Error::input("`capacity` is given as well")
-                .key("total_capacity")
+                .for_setting("total_capacity")
                 .remedy("keep `capacity` for a size per peer, or `total_capacity` for a budget");
             return Err(settings.locate(error));
         }
@@ -62,7 +62,7 @@ impl SweepAxes {
             read_distinct(settings, "breakdown", &["false"], |text| Ok(text == "true"))?;
         let [breakdown] = breakdown[..] else {
             let error = Error::input("this setting cannot be swept")
-                .key("breakdown")
+                .for_setting("breakdown")
                 .remedy("write true or false");
             return Err(settings.locate(error));
         };
@@ -121,7 +121,7 @@ pub(crate) fn parse_peer_count(text: &str) -> Result<u32> {
     match text.trim().parse() {
         Ok(count @ 1..=MAX_PEERS) => Ok(count),
         _ => Err(Error::input(format!("there cannot be {text} peers"))
-            .remedy(format!("use 1 to {}", grouped(MAX_PEERS.into())))),
+            .remedy(format!("use 1 to {}", with_commas(MAX_PEERS.into())))),
     }
 }
 

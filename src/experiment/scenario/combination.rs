@@ -13,7 +13,7 @@ use super::schema::PATH_KEYS;
 use super::setting_map::SettingMap;
 use super::syntax::child_key;
 use super::values::value_text;
-use crate::experiment::records::Varied;
+use crate::experiment::records::SweptSettings;
 use crate::{Error, Result};
 
 /// Typed settings with one value for each swept key.
@@ -21,7 +21,7 @@ use crate::{Error, Result};
 pub(crate) struct Combination<T> {
     pub settings: T,
     /// The values that distinguish this combination from the others, as results show them.
-    pub labels: Varied,
+    pub labels: SweptSettings,
     /// The keys whose values differ between the combinations.
     pub(super) swept_keys: Vec<String>,
     /// `settings` as JSON, with every default filled in and every value in its standard spelling.
@@ -35,7 +35,7 @@ impl<T> Combination<T> {
     pub(super) fn without_keys(settings: T) -> Self {
         Self {
             settings,
-            labels: Varied::new(),
+            labels: SweptSettings::new(),
             swept_keys: Vec::new(),
             canonical: Value::Null,
             given: SettingMap::default(),
@@ -72,7 +72,9 @@ impl<T> Combination<T> {
             };
             for path in paths {
                 let mapped = map_path(&value_text(path));
-                *path = mapped.map_err(|error| self.locate(error.key(key)))?.into();
+                *path = mapped
+                    .map_err(|error| self.locate(error.for_setting(key)))?
+                    .into();
             }
         }
         Ok(settings)
@@ -177,6 +179,6 @@ pub(super) fn deserialize<T: DeserializeOwned>(key: &str, value: Value) -> Resul
         let (cause, remedy) = message
             .split_once("\n  help: ")
             .unwrap_or((&message, "docs/scenarios.md says what each key takes"));
-        Error::input(cause).key(&key).remedy(remedy)
+        Error::input(cause).for_setting(&key).remedy(remedy)
     })
 }

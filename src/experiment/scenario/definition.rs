@@ -62,7 +62,7 @@ impl Scenario {
         let mut bytes = Vec::new();
         File::open(path)
             .and_then(|file| file.take(MAX_FILE_SIZE.0 + 1).read_to_end(&mut bytes))
-            .map_err(|error| Error::reading(path, &error))?;
+            .map_err(|error| Error::cannot_read(path, &error))?;
         if bytes.len() as u64 > MAX_FILE_SIZE.0 {
             let cause = format!("is larger than the {MAX_FILE_SIZE} that a scenario may have");
             return Err(Error::input(cause).at(path.display()).remedy(IF_A_TRACE));

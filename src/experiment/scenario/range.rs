@@ -1,8 +1,8 @@
 //! Ranges of values: `1MiB to 32GiB by doubling`, `1..5`, `10% to 50% by 10%`.
 
 use super::limits::MAX_RUNS;
-use crate::base::text::grouped;
-use crate::base::units::{scaled_decimal, split_unit};
+use crate::base::text::with_commas;
+use crate::base::units::{parse_scaled_decimal, split_unit};
 use crate::{Bytes, Error, Result, Span};
 
 /// Plain numbers, percentages and factors are held in billionths, so that steps add up exactly.
@@ -70,7 +70,7 @@ pub(super) fn expand(text: &str) -> Result<Option<Vec<String>>> {
     let mut value = start;
     while value <= end {
         if values.len() == MAX_RUNS {
-            let limit = grouped(MAX_RUNS as u64);
+            let limit = with_commas(MAX_RUNS as u64);
             return Err(invalid(&format!("has more than {limit} values")));
         }
         values.push(format_quantity(unit, value));
@@ -91,7 +91,7 @@ pub(super) fn expand(text: &str) -> Result<Option<Vec<String>>> {
 fn parse_quantity(text: &str) -> Option<(RangeUnit, u128)> {
     let billionths = |number: &str| match number.parse::<u64>() {
         Ok(integer) => Some(u128::from(integer) * ONE),
-        Err(_) => scaled_decimal(number, ONE as u64).map(u128::from),
+        Err(_) => parse_scaled_decimal(number, ONE as u64).map(u128::from),
     };
     match split_unit(text) {
         (number, "") => Some((RangeUnit::Plain, billionths(number)?)),

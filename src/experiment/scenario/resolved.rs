@@ -103,7 +103,7 @@ fn absolute_path(path: &str) -> Result<String> {
         return Ok(path.to_owned());
     }
     let absolute =
-        std::path::absolute(path).map_err(|error| Error::reading(Path::new(path), &error))?;
+        std::path::absolute(path).map_err(|error| Error::cannot_read(Path::new(path), &error))?;
     path_text(&absolute).map(str::to_owned)
 }
 

@@ -36,9 +36,9 @@ impl RunSettings {
             groups: deserialize("group", take("group", json!([])))?,
             sim: deserialize("", given)?,
         };
-        if settings.warmup == Share::percent(100) {
+        if settings.warmup == Share::from_percent(100) {
             return Err(Error::input("a warm-up of 100% leaves no request to count")
-                .key("warmup")
+                .for_setting("warmup")
                 .remedy("use less, such as 30%"));
         }
         settings.learn.check()?;

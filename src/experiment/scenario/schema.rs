@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use serde_json::{Map, Value, json};
 
 use super::syntax::child_key;
-use crate::base::names::unknown;
+use crate::base::names::unknown_name_error;
 use crate::{Error, learn, sim, trace};
 
 /// The newest version of the scenario format. A file without `format_version` has version 1.
@@ -67,7 +67,7 @@ pub(super) fn is_free_text(key: &str) -> bool {
 /// The error for a key `name` that is not among the `fields` of the table `parent`. If the key
 /// exists in another table, the remedy says where.
 pub(super) fn unknown_key(parent: &str, name: &str, fields: &Map<String, Value>) -> Error {
-    let error = unknown("key", name, fields.keys().map(String::as_str));
+    let error = unknown_name_error("key", name, fields.keys().map(String::as_str));
     if !parent.is_empty() && SCHEMA.contains_key(name) {
         return error.remedy(format!(
             "`{name}` belongs to no table: move it above the file's first [table]"

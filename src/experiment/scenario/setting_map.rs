@@ -122,7 +122,7 @@ impl SettingMap {
 
     /// Adds to an error the place of the key that the error is about.
     pub(super) fn locate(&self, error: Error) -> Error {
-        match error.blamed_key().and_then(|key| self.place(key)) {
+        match error.setting_key().and_then(|key| self.place(key)) {
             Some(place) => error.at(place),
             None => error,
         }

@@ -47,7 +47,7 @@ impl TraceInput {
         }
         let settings: trace::Settings = deserialize("trace", given["trace"].take())?;
         if settings.path.is_empty() {
-            return Err(no_trace().key("trace"));
+            return Err(no_trace().for_setting("trace"));
         }
         settings.check()?;
         Ok(Self::Files(settings.into()))
@@ -121,7 +121,7 @@ pub(super) fn sources_from_tables(tables: &[SettingMap]) -> Result<Vec<ResolvedS
         .filter(|source| source.input().reads_standard_input());
     if let Some(second) = piped.nth(1) {
         let error = Error::input("standard input can be read only once")
-            .key("trace.path")
+            .for_setting("trace.path")
             .remedy("save it to a file first");
         return Err(second.combination.locate(error));
     }

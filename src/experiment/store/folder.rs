@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::identity::SweepIdentity;
 use super::manifest::{FOLDER_VERSION, Manifest};
 use super::shard::Shard;
-use crate::base::file::{is_partial, write_atomically};
+use crate::base::file::{is_temporary_file, write_atomically};
 use crate::base::version;
 use crate::experiment::records::RunOutcome;
 use crate::{Error, Result};
@@ -68,7 +68,7 @@ impl ResultsFolder {
                 .remedy("name a folder that `coopcache run --out` wrote"));
         }
         // This makes the error for a bad path name the folder and not the manifest.
-        fs::read_dir(path).map_err(|error| Error::reading(path, &error))?;
+        fs::read_dir(path).map_err(|error| Error::cannot_read(path, &error))?;
         Ok(Self {
             path: path.to_owned(),
             manifest: read_json(&path.join(MANIFEST))?,
@@ -145,7 +145,7 @@ impl ResultsFolder {
     ) -> Result<()> {
         let path = self.path.join(name);
         let parent = path.parent().unwrap_or(&self.path);
-        fs::create_dir_all(parent).map_err(|error| Error::writing(parent, &error))?;
+        fs::create_dir_all(parent).map_err(|error| Error::cannot_write(parent, &error))?;
         write_atomically(&path, write_content)
     }
 
@@ -163,7 +163,7 @@ impl ResultsFolder {
     pub(crate) fn remove_partial_files(&self) -> Result<()> {
         for subfolder in ["", RUNS, CHARTS] {
             for path in sorted_entries(&self.path.join(subfolder))? {
-                if is_partial(&path) {
+                if is_temporary_file(&path) {
                     remove_if_present(&path)?;
                 }
             }
@@ -240,7 +240,7 @@ impl ResultsFolder {
             let header = if is_new { "run,seconds\n" } else { "" };
             file.write_all(format!("{header}{run},{:.4}\n", elapsed.as_secs_f64()).as_bytes())
         };
-        append().map_err(|error| Error::writing(&path, &error))
+        append().map_err(|error| Error::cannot_write(&path, &error))
     }
 
     /// Writes `outputs`, each a relative path with its content, and removes the earlier outputs
@@ -283,7 +283,7 @@ fn sorted_entries(folder: &Path) -> Result<Vec<PathBuf>> {
     };
     let mut paths = match list() {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
-        listed => listed.map_err(|error| Error::reading(folder, &error))?,
+        listed => listed.map_err(|error| Error::cannot_read(folder, &error))?,
     };
     paths.sort();
     Ok(paths)
@@ -291,13 +291,15 @@ fn sorted_entries(folder: &Path) -> Result<Vec<PathBuf>> {
 
 fn remove_if_present(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(Error::writing(path, &error)),
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            Err(Error::cannot_write(path, &error))
+        }
         _ => Ok(()),
     }
 }
 
 fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    let json = fs::read(path).map_err(|error| Error::reading(path, &error))?;
+    let json = fs::read(path).map_err(|error| Error::cannot_read(path, &error))?;
     let damaged = |error| {
         Error::input(format!("the file is damaged: {error}"))
             .remedy("run the scenario again, with --overwrite")

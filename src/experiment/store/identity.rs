@@ -7,7 +7,7 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use crate::base::text::hexadecimal;
-use crate::experiment::records::{Setup, TraceDetail};
+use crate::experiment::records::{RunSetup, TraceDetail};
 use crate::experiment::scenario::ResolvedScenario;
 use crate::{Error, Result};
 
@@ -38,7 +38,7 @@ impl SweepIdentity {
     pub(crate) fn new<'a>(
         traces: &[TraceDetail],
         scenario: &ResolvedScenario,
-        runs: impl Iterator<Item = (&'a Setup, u64)>,
+        runs: impl Iterator<Item = (&'a RunSetup, u64)>,
     ) -> Result<Self> {
         let mut parts = Vec::new();
         for combination in &scenario.combinations {
@@ -70,7 +70,7 @@ impl SweepIdentity {
 }
 
 fn hash_file(path: &str) -> Result<String> {
-    let bytes = std::fs::read(path).map_err(|error| Error::reading(Path::new(path), &error))?;
+    let bytes = std::fs::read(path).map_err(|error| Error::cannot_read(Path::new(path), &error))?;
     Ok(hash([bytes]))
 }
 

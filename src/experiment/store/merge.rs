@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::folder::{ResultsFolder, StoredRun};
 use super::manifest::Manifest;
 use super::shard::Shard;
-use crate::base::text::{counted, grouped};
+use crate::base::text::{pluralize, with_commas};
 use crate::experiment::records::RunOutcome;
 use crate::{Error, Result};
 
@@ -59,8 +59,8 @@ fn check_complete(manifest: &Manifest, runs: &BTreeMap<usize, StoredRun>) -> Res
     }
     let mut cause = format!(
         "{} of {} missing (number {})",
-        grouped(missing.len() as u64),
-        counted(manifest.planned_runs as u64, "run"),
+        with_commas(missing.len() as u64),
+        pluralize(manifest.planned_runs as u64, "run"),
         abbreviated_list(&missing)
     );
     // The missing shards can be named only if all stored runs agree on the number of shards.

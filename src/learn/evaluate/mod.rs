@@ -39,7 +39,7 @@ pub(crate) fn training_notices(
         notices.extend(settings.select.sampling_notice(training_rows));
     }
     let labels_only = split.data.table.with_columns(&[]);
-    let one_class_notice = |fold: &Fold| labels_only.rows(&fold.train).one_class_notice();
+    let one_class_notice = |fold: &Fold| labels_only.with_rows(&fold.train).one_class_notice();
     notices.extend(split.folds.iter().find_map(one_class_notice));
     if split.kind.is_some_and(SplitKind::is_by_time) && split.data.row_times.is_none() {
         notices.push(

@@ -7,7 +7,7 @@ use crate::learn::quality::Quality;
 use crate::learn::registry::Learner;
 use crate::learn::search::{SearchMethod, Selection};
 use crate::learn::split::SplitDataset;
-use crate::learn::table::Table;
+use crate::learn::table::FeatureTable;
 use crate::learn::trained::{Importance, TrainedModel};
 
 /// The wall time that it took to select features for one model and to train it.
@@ -57,7 +57,7 @@ impl FoldResult {
     /// Tests `trained` on the `test_rows` of `table`.
     pub(super) fn new(
         trained: &TrainedModel,
-        table: &Table,
+        table: &FeatureTable,
         test_rows: &[u32],
         training_accuracy: Option<f64>,
     ) -> Self {
@@ -86,7 +86,7 @@ impl FoldResult {
 /// Pairs the probability of each of `rows` with the label of that row.
 pub(super) fn with_labels(
     probabilities: &[f64],
-    table: &Table,
+    table: &FeatureTable,
     rows: &[u32],
 ) -> impl Iterator<Item = (f64, bool)> {
     probabilities

@@ -8,7 +8,7 @@ use super::per_peer::PerPeerIds;
 use super::visits::{VisitStats, VisitTracker};
 use crate::base::ids::PeerId;
 use crate::base::prefetch::prefetch;
-use crate::learn::table::{RowBatch, Table};
+use crate::learn::table::{FeatureTable, RowBatch};
 use crate::trace::Trace;
 use crate::{Span, Time};
 
@@ -66,7 +66,7 @@ impl<'a> FeatureExtractor<'a> {
         peers: Option<&[PeerId]>,
     ) -> Self {
         let objects: &[u32] = bytemuck::cast_slice(trace.objects());
-        let (sizes, types) = (trace.sizes(), trace.types());
+        let (sizes, types) = (trace.sizes(), trace.media_types());
         let empty_history = |object: usize| ObjectSummary {
             size: sizes[object].0 as f64,
             media_type: types.map_or(0, |types| types[object] as u8),
@@ -178,7 +178,7 @@ impl<'a> FeatureExtractor<'a> {
                 column.extend(rows.map(|row| f64::from(objects[row].window_frequency)));
             }
             Feature::RetrievalTime => {
-                let seconds = &trace.retrievals().expect("the feature is available")[batch];
+                let seconds = &trace.retrieval_times().expect("the feature is available")[batch];
                 column.extend(rows.map(|row| round_to_microsecond(seconds[row])));
             }
             Feature::Size => column.extend(rows.map(|row| objects[row].size)),
@@ -208,7 +208,7 @@ impl<'a> FeatureExtractor<'a> {
         features: &[Feature],
         positions: &[u32],
         end: usize,
-    ) -> Table {
+    ) -> FeatureTable {
         let mut columns = vec![Vec::new(); features.len()];
         let mut remaining = positions;
         while let Some(batch) = self.read_batch(end) {
@@ -221,7 +221,7 @@ impl<'a> FeatureExtractor<'a> {
             }
         }
         let label = |position: &u32| self.label(*position as usize);
-        Table {
+        FeatureTable {
             schema: request_schema(features),
             columns,
             labels: positions.iter().map(label).collect(),

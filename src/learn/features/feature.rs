@@ -63,8 +63,8 @@ impl Feature {
     /// Names the data that this feature needs and `trace` lacks, if there is any.
     pub(crate) fn missing_data(self, trace: &Trace) -> Option<&'static str> {
         match self {
-            Self::RetrievalTime if trace.retrievals().is_none() => Some("retrieval times"),
-            Self::Type if trace.types().is_none() => Some("object types"),
+            Self::RetrievalTime if trace.retrieval_times().is_none() => Some("retrieval times"),
+            Self::Type if trace.media_types().is_none() => Some("object types"),
             _ if self.needs_clients() && trace.clients().is_none() => Some("clients"),
             _ => None,
         }
@@ -108,12 +108,12 @@ pub(crate) fn available_features(
     if features.is_empty() {
         return Err(
             Error::input(format!("no feature is left ({})", omissions.join("; ")))
-                .key("learn.features")
+                .for_setting("learn.features")
                 .remedy("add one that every trace has, such as recency, frequency or size"),
         );
     }
     notices.append(&mut omissions);
-    if !trace.timed() {
+    if !trace.has_times() {
         notices.push("the trace has no times, so a second of the window is one request".to_owned());
     }
     Ok(features)

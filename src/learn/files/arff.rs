@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::column::ColumnKind;
-use super::raw_table::Sheet;
+use super::raw_table::RawTable;
 use crate::learn::table::Schema;
 use crate::{Error, Result};
 
@@ -103,7 +103,7 @@ fn read_quoted(text: &str, quote: char) -> Result<(Token<'_>, usize)> {
     Err(Error::input("a quote is not closed").remedy(format!("add the closing {quote}")))
 }
 
-pub(super) fn read(text: &str, table: &mut Sheet) -> Result<()> {
+pub(super) fn read(text: &str, table: &mut RawTable) -> Result<()> {
     let mut in_data = false;
     for (number, line) in (1..).zip(text.lines()) {
         let result = tokenize(line).and_then(|tokens| match &tokens[..] {
@@ -126,7 +126,7 @@ pub(super) fn read(text: &str, table: &mut Sheet) -> Result<()> {
 }
 
 /// Reads an `@relation` or `@attribute` line.
-fn read_declaration(line: &[Token], table: &mut Sheet) -> Result<()> {
+fn read_declaration(line: &[Token], table: &mut RawTable) -> Result<()> {
     let word = |index: usize| match line.get(index) {
         Some(Token::Word(word)) => word.as_ref(),
         _ => "",
@@ -159,7 +159,7 @@ fn read_declaration(line: &[Token], table: &mut Sheet) -> Result<()> {
     table.push_column(word(1), Some(kind))
 }
 
-fn read_row(tokens: &[Token], line: u64, table: &mut Sheet) -> Result<()> {
+fn read_row(tokens: &[Token], line: u64, table: &mut RawTable) -> Result<()> {
     if let [Token::OpenBrace, pairs @ .., Token::CloseBrace] = tokens {
         return read_sparse_row(pairs, line, table);
     }
@@ -169,7 +169,7 @@ fn read_row(tokens: &[Token], line: u64, table: &mut Sheet) -> Result<()> {
 
 /// Reads a row of `position value` pairs. A column that it leaves out is 0, or its first nominal
 /// value.
-fn read_sparse_row(pairs: &[Token], line: u64, table: &mut Sheet) -> Result<()> {
+fn read_sparse_row(pairs: &[Token], line: u64, table: &mut RawTable) -> Result<()> {
     let defaults = table.sparse_defaults();
     let mut cells: Vec<Option<&str>> = defaults.iter().map(Option::as_deref).collect();
     for pair in pairs.chunks(2) {

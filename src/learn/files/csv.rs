@@ -1,7 +1,7 @@
 //! Reading CSV tables with a header row, as programs and spreadsheets save them.
 
-use super::raw_table::Sheet;
-use crate::base::text::counted;
+use super::raw_table::RawTable;
+use crate::base::text::pluralize;
 use crate::trace::delimited::{TableStart, TextRow, has_decimal_comma, parse_real, rows};
 use crate::{Error, Result};
 
@@ -34,7 +34,7 @@ pub(super) fn has_class_column(text: &str) -> bool {
     }
 }
 
-pub(super) fn read(text: &str, table: &mut Sheet, notices: &mut Vec<String>) -> Result<()> {
+pub(super) fn read(text: &str, table: &mut RawTable, notices: &mut Vec<String>) -> Result<()> {
     let Some((start, header, rows)) = find_table(text) else {
         let cause = match text.trim() {
             "" => "is empty",
@@ -46,7 +46,7 @@ pub(super) fn read(text: &str, table: &mut Sheet, notices: &mut Vec<String>) -> 
         ));
     };
     if start.title_lines > 0 {
-        let skipped = counted(start.title_lines as u64, "line");
+        let skipped = pluralize(start.title_lines as u64, "line");
         notices.push(format!(
             "{}: skipped {skipped} above the header",
             table.file_name()

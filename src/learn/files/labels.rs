@@ -1,6 +1,6 @@
 //! Deciding which values of a class column are the negative and the positive class.
 
-use crate::base::names::unknown;
+use crate::base::names::unknown_name_error;
 use crate::{Error, Result};
 
 /// Pairs of values whose meaning is clear, each with the negative class first.
@@ -49,7 +49,11 @@ pub(super) fn find_classes(
     ) {
         (Some(wanted), ..) => {
             let Some(positive) = values.iter().find(|value| is_same_class(value, wanted)) else {
-                return Err(unknown("class", wanted, values.iter().copied().take(30)));
+                return Err(unknown_name_error(
+                    "class",
+                    wanted,
+                    values.iter().copied().take(30),
+                ));
             };
             let negative = distinct
                 .iter()

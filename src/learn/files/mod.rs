@@ -1,6 +1,6 @@
 //! Reading and writing the tables that learners use, as ARFF and CSV files.
 //!
-//! [`read()`] parses either format (`arff.rs`, `csv.rs`) into a [`Sheet`], which holds the cells as
+//! [`read()`] parses either format (`arff.rs`, `csv.rs`) into a [`RawTable`], which holds the cells as
 //! text (`raw_table.rs`, `column.rs`). That is then converted to a numeric table, with a schema
 //! that is either inferred from the file or taken from a training table or a model. `labels.rs`
 //! decides which class is the positive one, and `write.rs` writes tables.
@@ -8,7 +8,7 @@
 //! Decompression, text encodings, the splitting of CSV and the parsing of numbers are shared with
 //! the trace readers, in `trace::files` and `trace::delimited`.
 //!
-//! A new format needs a file here that fills a [`Sheet`], a variant of [`TableFormat`], and a
+//! A new format needs a file here that fills a [`RawTable`], a variant of [`TableFormat`], and a
 //! branch in [`read()`].
 
 mod arff;
@@ -20,7 +20,7 @@ mod write;
 
 use std::path::Path;
 
-pub(crate) use raw_table::{Choices, Sheet};
+pub(crate) use raw_table::{ColumnSelection, RawTable};
 pub(crate) use write::{TableFormat, write, write_file};
 
 use crate::Result;
@@ -28,9 +28,9 @@ use crate::trace::files::peek_text;
 pub(super) use crate::trace::files::read_text;
 
 /// Reads a table. It is ARFF if its content or its name says so, and CSV otherwise.
-pub(crate) fn read(path: &Path, notices: &mut Vec<String>) -> Result<Sheet> {
+pub(crate) fn read(path: &Path, notices: &mut Vec<String>) -> Result<RawTable> {
     let text = read_text(path, notices)?;
-    let mut table = Sheet::new(path);
+    let mut table = RawTable::new(path);
     if is_arff(path, &text) {
         arff::read(&text, &mut table)?;
     } else {
@@ -47,5 +47,5 @@ pub(crate) fn is_table(path: &Path) -> bool {
 }
 
 fn is_arff(path: &Path, text: &str) -> bool {
-    TableFormat::of_name(path) == Some(TableFormat::Arff) || arff::starts_with_header(text)
+    TableFormat::of_path(path) == Some(TableFormat::Arff) || arff::starts_with_header(text)
 }

@@ -1,21 +1,20 @@
-//! The cells of a table file as text, and their conversion to a numeric [`Table`].
+//! The cells of a table file as text, and their conversion to a numeric [`FeatureTable`].
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use super::column::{ColumnKind, MAX_NOMINAL_VALUES, RawColumn};
 use super::labels;
-use crate::base::names::unknown;
-use crate::base::text::counted;
+use crate::base::names::unknown_name_error;
+use crate::base::text::pluralize;
 use crate::learn::features::REVISIT;
-use crate::learn::table::{Attribute, Schema, Table};
+use crate::learn::table::{Attribute, FeatureTable, Schema};
 use crate::trace::delimited::parse_real;
 use crate::{Error, Result};
 
 /// The columns that the user has selected.
-// RENAME-LATER: ColumnSelection
 #[derive(Default)]
-pub(crate) struct Choices<'a> {
+pub(crate) struct ColumnSelection<'a> {
     /// The class column. The default is the column `revisit`, or else the last one.
     pub(crate) class: Option<&'a str>,
     /// The value of the class column that is the positive class.
@@ -25,8 +24,7 @@ pub(crate) struct Choices<'a> {
 }
 
 /// A table as it was read from a file, with every cell as text.
-// RENAME-LATER: RawTable
-pub(crate) struct Sheet {
+pub(crate) struct RawTable {
     file_name: String,
     columns: Vec<RawColumn>,
     /// Each row's line in the file.
@@ -35,7 +33,7 @@ pub(crate) struct Sheet {
     pub(super) has_decimal_commas: bool,
 }
 
-impl Sheet {
+impl RawTable {
     pub(super) fn new(path: &Path) -> Self {
         Self {
             file_name: path.display().to_string(),
@@ -66,8 +64,8 @@ impl Sheet {
     /// Appends the row on this `line` of the file. `None` is a missing value.
     pub(super) fn push_row(&mut self, line: u64, cells: &[Option<&str>]) -> Result<()> {
         if cells.len() != self.columns.len() {
-            let found = counted(cells.len() as u64, "value");
-            let expected = counted(self.columns.len() as u64, "column");
+            let found = pluralize(cells.len() as u64, "value");
+            let expected = pluralize(self.columns.len() as u64, "column");
             let cause = format!("the row has {found}, and the header {expected}");
             return Err(Error::input(cause).remedy(
                 "write ? for a missing value, quote one that holds the separator, or remove the line",
@@ -92,13 +90,16 @@ impl Sheet {
             .or_else(|| columns().find(|column| column.name.eq_ignore_ascii_case(name)))
             .ok_or_else(|| {
                 let names = columns().map(|column| column.name.as_str());
-                unknown("column", name, names).at(&self.file_name)
+                unknown_name_error("column", name, names).at(&self.file_name)
             })
     }
 
     /// Infers the attributes and classes from this file alone.
-    // RENAME-LATER: infer_schema
-    pub(crate) fn schema(&self, selection: &Choices, notices: &mut Vec<String>) -> Result<Schema> {
+    pub(crate) fn infer_schema(
+        &self,
+        selection: &ColumnSelection,
+        notices: &mut Vec<String>,
+    ) -> Result<Schema> {
         let class = match (selection.class, self.columns.last()) {
             (Some(name), _) => self.column(name)?,
             (None, Some(last)) => self.column(REVISIT).unwrap_or(last),
@@ -157,8 +158,11 @@ impl Sheet {
 
     /// Converts the rows that have a class to a table with this `schema`. Columns are matched by
     /// name.
-    // RENAME-LATER: to_table
-    pub(crate) fn table(&self, schema: &Schema, notices: &mut Vec<String>) -> Result<Table> {
+    pub(crate) fn to_table(
+        &self,
+        schema: &Schema,
+        notices: &mut Vec<String>,
+    ) -> Result<FeatureTable> {
         let required_column = |name: &str| {
             self.column(name).map_err(|_| {
                 let cause = format!("has no column `{name}`, which training had");
@@ -185,7 +189,7 @@ impl Sheet {
             }
         };
         // The rows without a class are converted too, so that an error in them is reported.
-        let table = Table {
+        let table = FeatureTable {
             schema: schema.clone(),
             columns: schema
                 .attributes
@@ -197,12 +201,12 @@ impl Sheet {
         if labelled_rows.len() == table.len() {
             return Ok(table);
         }
-        let unlabelled = counted((table.len() - labelled_rows.len()) as u64, "row");
+        let unlabelled = pluralize((table.len() - labelled_rows.len()) as u64, "row");
         notices.push(format!(
             "{}: left out {unlabelled} without a class",
             self.file_name
         ));
-        Ok(table.rows(&labelled_rows))
+        Ok(table.with_rows(&labelled_rows))
     }
 
     /// For each row, whether its class is the positive one, or `None` if its class is missing.
@@ -271,7 +275,7 @@ impl Sheet {
                  count as missing ({})",
                 self.file_name,
                 column.name,
-                counted(unseen.len() as u64, "row")
+                pluralize(unseen.len() as u64, "row")
             ));
         }
         Ok(indices)

@@ -7,7 +7,7 @@ use super::arff;
 use crate::Result;
 use crate::base::file::write_atomically;
 use crate::base::names::choice;
-use crate::learn::table::Table;
+use crate::learn::table::FeatureTable;
 use crate::trace::files::{Compression, Encoder};
 
 choice! {
@@ -17,8 +17,7 @@ choice! {
 
 impl TableFormat {
     /// The format that a file's extension names, ignoring any `.gz` after it.
-    // RENAME-LATER: of_path
-    pub(crate) fn of_name(path: &Path) -> Option<Self> {
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
         let (_, extension) = name.trim_end_matches(".gz").rsplit_once('.')?;
         extension.parse().ok()
@@ -26,7 +25,12 @@ impl TableFormat {
 }
 
 /// Writes a table that was made from a trace. An ARFF file starts with `comment`.
-pub(crate) fn write(table: &Table, path: &Path, format: TableFormat, comment: &str) -> Result<()> {
+pub(crate) fn write(
+    table: &FeatureTable,
+    path: &Path,
+    format: TableFormat,
+    comment: &str,
+) -> Result<()> {
     let schema = &table.schema;
     let missing = match format {
         TableFormat::Arff => "?",

@@ -10,8 +10,8 @@ use super::model::{FitResult, Model};
 use super::numeric::logistic;
 use super::training::TrainingData;
 use super::tree::{GrowthLimits, PresortedTable, Tree, WeightedTarget};
-use crate::base::random::stream;
-use crate::base::text::counted;
+use crate::base::random::seeded_rng;
+use crate::base::text::pluralize;
 use crate::learn::bounds::{require, require_at_least, require_within};
 use crate::learn::table::{Attribute, RowBatch, Schema};
 use crate::{Result, Share};
@@ -42,7 +42,7 @@ impl Default for Settings {
             trees: 200,
             leaves: 6,
             shrinkage: 0.1,
-            subsample: Share::percent(50),
+            subsample: Share::from_percent(50),
             min_leaf: 10,
         }
     }
@@ -80,7 +80,7 @@ pub(crate) fn fit(data: TrainingData, settings: &Settings, seed: u64) -> FitResu
     let prior_log_odds = libm::log((positive + 0.5) / (negative + 0.5));
     let mut log_odds = vec![prior_log_odds; table.len()];
     let mut importance = vec![0.0; table.columns.len()];
-    let mut random = stream(seed, "boosting");
+    let mut random = seeded_rng(seed, "boosting");
     let mut trees = Vec::new();
     for _ in 0..settings.trees {
         let residual = |(&label, log_odds): (&bool, &f64)| {
@@ -148,7 +148,7 @@ impl Model for BoostedTrees {
         format!(
             "Log odds of {:+.3}, plus the steps of {} with up to {} leaves.\n",
             self.prior_log_odds,
-            counted(self.trees.len() as u64, "tree"),
+            pluralize(self.trees.len() as u64, "tree"),
             self.trees.iter().map(Tree::leaf_count).max().unwrap_or(0)
         )
     }

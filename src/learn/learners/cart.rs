@@ -206,7 +206,7 @@ fn errors_by_alpha(
 mod tests {
     use super::super::training::ClassWeight;
     use super::*;
-    use crate::learn::table::Table;
+    use crate::learn::table::FeatureTable;
 
     /// The least cost of any pruning of a subtree, found by trying both choices at every node.
     fn least_cost(tree: &Tree, index: usize, alpha: f64) -> f64 {
@@ -221,7 +221,7 @@ mod tests {
 
     #[test]
     fn pruning_at_an_alpha_leaves_the_subtree_of_least_cost() {
-        let table = Table::noisy(600, 1);
+        let table = FeatureTable::noisy(600, 1);
         let target = |label: &bool| WeightedTarget::of_label(*label, 1.0);
         let targets: Vec<WeightedTarget> = table.labels.iter().map(target).collect();
         let limits = GrowthLimits {

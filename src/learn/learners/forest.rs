@@ -14,8 +14,8 @@ use super::model::{FitResult, Model};
 use super::training::TrainingData;
 use super::tree::{ColumnSampler, GrowthLimits, PresortedTable, Tree, WeightedTarget};
 use crate::Result;
-use crate::base::random::{Random, stream};
-use crate::base::text::counted;
+use crate::base::random::{SeededRng, seeded_rng};
+use crate::base::text::pluralize;
 use crate::learn::bounds::{require_at_least, require_within};
 use crate::learn::table::{Attribute, RowBatch, Schema};
 
@@ -78,7 +78,7 @@ pub(crate) fn fit(data: TrainingData, settings: &Settings, seed: u64) -> FitResu
     };
     let votes: Vec<OutOfBagVotes> = (0..table.len()).map(|_| Default::default()).collect();
     let grow_tree = |number: u32| {
-        let mut random = stream(seed, &format!("forest tree {number}"));
+        let mut random = seeded_rng(seed, &format!("forest tree {number}"));
         let targets = bootstrap_sample(data, &mut random);
         let sampler = ColumnSampler {
             columns_per_split,
@@ -111,7 +111,7 @@ pub(crate) fn fit(data: TrainingData, settings: &Settings, seed: u64) -> FitResu
 }
 
 /// Draws as many rows as the table has, with replacement. Each draw adds to the row's weight.
-fn bootstrap_sample(data: TrainingData, random: &mut Random) -> Vec<WeightedTarget> {
+fn bootstrap_sample(data: TrainingData, random: &mut SeededRng) -> Vec<WeightedTarget> {
     let labels = &data.table.labels;
     let mut targets: Vec<WeightedTarget> = labels
         .iter()
@@ -155,7 +155,7 @@ impl Model for RandomForest {
         let leaves: usize = self.trees.iter().map(Tree::leaf_count).sum();
         format!(
             "The votes of {}, with {:.1} leaves on average.\n",
-            counted(self.trees.len() as u64, "tree"),
+            pluralize(self.trees.len() as u64, "tree"),
             leaves as f64 / self.trees.len() as f64
         )
     }

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::base::names::{normalize, serde_as_text};
-use crate::learn::table::Table;
+use crate::base::names::{normalize_name, serde_as_text};
+use crate::learn::table::FeatureTable;
 use crate::{Error, Result};
 
 /// The weighted number of negative rows, followed by the weighted number of positive rows.
@@ -21,13 +21,13 @@ pub(super) fn minus(all: ClassCounts, part: ClassCounts) -> ClassCounts {
 /// A feature table with at least one row, and the weight of a row of each class.
 #[derive(Clone, Copy)]
 pub(crate) struct TrainingData<'a> {
-    pub(super) table: &'a Table,
+    pub(super) table: &'a FeatureTable,
     weights: [f64; 2],
 }
 
 impl<'a> TrainingData<'a> {
     /// The weights are scaled so that the total weight equals the number of rows.
-    pub(crate) fn new(table: &'a Table, class_weight: ClassWeight) -> Self {
+    pub(crate) fn new(table: &'a FeatureTable, class_weight: ClassWeight) -> Self {
         let positives = table.positives() as f64;
         let negatives = table.len() as f64 - positives;
         let ratio = match class_weight {
@@ -76,7 +76,7 @@ impl FromStr for ClassWeight {
     fn from_str(text: &str) -> Result<Self> {
         match text.trim().parse() {
             Ok(ratio) if (0.001..=1000.0).contains(&ratio) => Ok(Self::Ratio(ratio)),
-            _ if normalize(text) == "balanced" => Ok(Self::Balanced),
+            _ if normalize_name(text) == "balanced" => Ok(Self::Balanced),
             _ => Err(Error::input(format!("`{text}` is not a class weight"))
                 .remedy("write `balanced`, or a number from 0.001 to 1000")),
         }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::names::choice;
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 use crate::learn::bounds::{MIN_TRAINING_ROWS, require, require_at_least, require_within};
 use crate::learn::dataset::Dataset;
 use crate::learn::split::{Fold, Split, SplitKind};
@@ -87,7 +87,7 @@ impl Settings {
         };
         match split.divide(data, seed) {
             Ok(divided) => Ok(divided.folds),
-            Err(error) => Err(error.key("learn.select.folds")),
+            Err(error) => Err(error.for_setting("learn.select.folds")),
         }
     }
 
@@ -96,7 +96,7 @@ impl Settings {
         (training_rows > self.max_rows as usize).then(|| {
             format!(
                 "features are selected on a seeded sample of {} training rows (learn.select.max_rows)",
-                grouped(self.max_rows.into())
+                with_commas(self.max_rows.into())
             )
         })
     }

@@ -9,7 +9,7 @@ use rand::RngExt;
 
 use super::scorer::{Subset, SubsetScorer};
 use super::settings::Settings;
-use crate::base::random::stream;
+use crate::base::random::seeded_rng;
 use crate::learn::learners::logistic;
 
 /// How strongly a particle is drawn towards its personal best and towards the swarm's best.
@@ -39,7 +39,7 @@ pub(super) fn search(
     seed: u64,
     scorer: &mut SubsetScorer,
 ) {
-    let mut random = stream(seed, "swarm");
+    let mut random = seeded_rng(seed, "swarm");
     let particles = settings.particles as usize;
     let mut swarm_best = BestPosition {
         merit: f64::NEG_INFINITY,

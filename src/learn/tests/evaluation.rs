@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::workload::requests;
 use crate::Share;
-use crate::base::random::stream;
+use crate::base::random::seeded_rng;
 use crate::base::score::Score;
 use crate::learn::dataset::Dataset;
 use crate::learn::evaluate::train_and_test;
@@ -13,7 +13,7 @@ use crate::learn::sampling::sample_rows;
 use crate::learn::search::SearchMethod;
 use crate::learn::select::select_features;
 use crate::learn::split::{Fold, Split, SplitDataset, SplitKind};
-use crate::learn::table::Table;
+use crate::learn::table::FeatureTable;
 use crate::learn::{Learner, Settings, predict, weighted_sum};
 use crate::trace::Trace;
 
@@ -34,7 +34,7 @@ fn dataset_of(trace: &Trace) -> Dataset {
 
 #[test]
 fn the_measures_match_a_direct_count_of_rows_and_of_pairs() {
-    let mut random = stream(1, "measures");
+    let mut random = seeded_rng(1, "measures");
     let mut row = || {
         let probability = f64::from(random.random_range(0..=20_u32)) / 20.0;
         (probability, random.random_bool(probability))
@@ -81,7 +81,7 @@ fn the_measures_match_a_direct_count_of_rows_and_of_pairs() {
 
 #[test]
 fn random_folds_test_each_row_once_and_share_the_classes_evenly() {
-    let data = Dataset::of_table(Table::of_rows((0..205).map(|row| ([0.0], row < 30))));
+    let data = Dataset::of_table(FeatureTable::of_rows((0..205).map(|row| ([0.0], row < 30))));
     let folds = divide(&data, SplitKind::Folds).folds;
     let mut tested: Vec<u32> = folds.iter().flat_map(|fold| fold.test.clone()).collect();
     tested.sort_unstable();
@@ -89,7 +89,7 @@ fn random_folds_test_each_row_once_and_share_the_classes_evenly() {
     for Fold { train, test } in &folds {
         assert_eq!(train.len() + test.len(), 205);
         assert!(test.iter().all(|row| !train.contains(row)));
-        assert_eq!(data.table.rows(test).positives(), 3);
+        assert_eq!(data.table.with_rows(test).positives(), 3);
     }
     let random = &divide(&data, SplitKind::Random).folds[0];
     assert_eq!((random.train.len(), random.test.len()), (143, 62));
@@ -121,7 +121,7 @@ fn the_default_split_has_the_training_and_test_rows_of_a_simulation() {
     let split = divide(&data, SplitKind::Time);
     let evaluation =
         train_and_test(&split, Learner::J48, SearchMethod::None, &settings, 1).unwrap();
-    let warmup = Share::percent(30).of(5000) as usize;
+    let warmup = Share::from_percent(30).of(5000) as usize;
     let report = predict(&trace, &settings, "j48", None, warmup, 1)
         .unwrap()
         .report;
@@ -140,8 +140,8 @@ fn a_sample_is_seeded_and_spread_over_all_rows() {
 /// Checks that each search selects the three columns that `rule` uses, and none of the seven
 /// columns of noise.
 fn assert_selects_planted_columns(searches: &[SearchMethod], rule: fn([f64; 3]) -> bool) {
-    let mut random = stream(1, "planted");
-    let data = Dataset::of_table(Table::of_rows((0..1500).map(|_| {
+    let mut random = seeded_rng(1, "planted");
+    let data = Dataset::of_table(FeatureTable::of_rows((0..1500).map(|_| {
         let row: [f64; 10] = std::array::from_fn(|_| random.random());
         (
             row,
@@ -182,7 +182,7 @@ fn backward_and_swarm_searches_find_features_that_help_only_together() {
 
 #[test]
 fn a_search_inside_an_evaluation_never_sees_the_test_rows() {
-    let mut table = Table::noisy(1000, 1);
+    let mut table = FeatureTable::noisy(1000, 1);
     // The first column is noise in the training rows, but equals the label in the test rows.
     for row in 300..1000 {
         table.columns[0][row] = table.labels[row].into();

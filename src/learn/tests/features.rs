@@ -4,12 +4,12 @@ use super::workload::{RequestRow, requests};
 use crate::Span;
 use crate::base::ids::PeerId;
 use crate::learn::features::{Feature, FeatureExtractor, labelled_count};
-use crate::learn::table::Table;
+use crate::learn::table::FeatureTable;
 use crate::trace::Trace;
 
 const WINDOW: Span = Span::from_secs(1800);
 
-fn table(rows: &[RequestRow], features: &[Feature], peers: Option<&[PeerId]>) -> Table {
+fn table(rows: &[RequestRow], features: &[Feature], peers: Option<&[PeerId]>) -> FeatureTable {
     let trace = Trace::of_rows(rows.iter().copied());
     let all: Vec<u32> = (0..rows.len() as u32).collect();
     FeatureExtractor::new(&trace, WINDOW, features, peers).read_table(features, &all, rows.len())
@@ -101,7 +101,7 @@ fn a_peer_sees_what_it_would_see_in_a_trace_of_its_own_requests() {
         .iter()
         .map(|position| rows[*position as usize])
         .collect();
-    let in_ring = table(&rows, &features, Some(&peers)).rows(&own_positions);
+    let in_ring = table(&rows, &features, Some(&peers)).with_rows(&own_positions);
     let alone = table(&own_rows, &features, None);
     assert_eq!(
         (in_ring.columns, in_ring.labels),

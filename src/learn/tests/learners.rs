@@ -2,21 +2,21 @@
 
 use rand::RngExt;
 
-use crate::base::random::stream;
+use crate::base::random::seeded_rng;
 use crate::learn::learners::logistic;
 use crate::learn::learners::tree::{SplitTest, Tree};
 use crate::learn::registry::AnyModel;
-use crate::learn::table::{Attribute, Table};
+use crate::learn::table::{Attribute, FeatureTable};
 use crate::learn::trained::TrainedModel;
 use crate::learn::{ClassWeight, Learner, Settings};
 
 const NAN: f64 = f64::NAN;
 
-fn train(learner: Learner, table: &Table) -> TrainedModel {
+fn train(learner: Learner, table: &FeatureTable) -> TrainedModel {
     TrainedModel::train(learner, table, &Settings::default(), 1)
 }
 
-fn probabilities(trained: &TrainedModel, table: &Table) -> Vec<f64> {
+fn probabilities(trained: &TrainedModel, table: &FeatureTable) -> Vec<f64> {
     trained.probabilities(table, &Vec::from_iter(0..table.len() as u32))
 }
 
@@ -24,13 +24,13 @@ fn probabilities(trained: &TrainedModel, table: &Table) -> Vec<f64> {
 fn predict_at<const N: usize>(trained: &TrainedModel, values: [f64; N]) -> Vec<f64> {
     probabilities(
         trained,
-        &Table::of_rows(values.map(|value| ([value], false))),
+        &FeatureTable::of_rows(values.map(|value| ([value], false))),
     )
 }
 
 /// A table of one column. Each group is a value, a label and the number of such rows.
-fn table_of_groups(groups: &[(f64, bool, usize)]) -> Table {
-    Table::of_rows(
+fn table_of_groups(groups: &[(f64, bool, usize)]) -> FeatureTable {
+    FeatureTable::of_rows(
         groups
             .iter()
             .flat_map(|&(value, label, count)| vec![([value], label); count]),
@@ -79,7 +79,7 @@ fn naive_bayes_gives_the_posterior_with_the_laplace_correction() {
 #[test]
 fn mdl_cuts_where_the_class_changes_and_not_in_noise() {
     let row = |x: u32| ([f64::from(x), f64::from(x % 2)], (40..80).contains(&x));
-    let text = train(Learner::Bayes, &Table::of_rows((0..120).map(row))).describe();
+    let text = train(Learner::Bayes, &FeatureTable::of_rows((0..120).map(row))).describe();
     let bins: Vec<String> = text
         .lines()
         .skip(2)
@@ -107,7 +107,7 @@ fn j48_sends_a_missing_value_down_every_branch_in_fractions() {
 
 #[test]
 fn j48_prunes_more_at_a_lower_confidence() {
-    let mut table = Table::noisy(3000, 1);
+    let mut table = FeatureTable::noisy(3000, 1);
     // C4.5 penalises only numeric splits, so nominal noise makes the unpruned tree large.
     for (column, attribute) in table.columns.iter_mut().zip(&mut table.schema.attributes) {
         column
@@ -129,7 +129,7 @@ fn j48_prunes_more_at_a_lower_confidence() {
 #[test]
 fn the_first_split_of_cart_has_the_lowest_gini_impurity() {
     for seed in 0..5 {
-        let table = Table::noisy(200, seed);
+        let table = FeatureTable::noisy(200, seed);
         let impurity = |column: usize, threshold: f64| {
             let mut counts = [[0.0; 2]; 2];
             for (value, label) in table.columns[column].iter().zip(&table.labels) {
@@ -171,8 +171,9 @@ fn cart_groups_nominal_values_and_prunes_pure_noise_away() {
     table.schema.attributes[0] = Attribute::nominal("x0", ["a", "b", "c", "d"]);
     let rules = train(Learner::Cart, &table).describe();
     assert!(rules.starts_with("x0 in {b, d}: class = 0"), "{rules}");
-    let mut random = stream(1, "noise");
-    let noise = Table::of_rows((0..1000).map(|_| ([random.random()], random.random_bool(0.3))));
+    let mut random = seeded_rng(1, "noise");
+    let noise =
+        FeatureTable::of_rows((0..1000).map(|_| ([random.random()], random.random_bool(0.3))));
     assert_eq!(train(Learner::Cart, &noise).model().leaves(), Some(1));
 }
 
@@ -180,7 +181,7 @@ fn cart_groups_nominal_values_and_prunes_pure_noise_away() {
 fn mars_recovers_a_hinge_exactly() {
     // There are ten rows at each x, of which max(0, x - 4) are positive.
     let rows = (0..=14).flat_map(|x| (0..10).map(move |row| ([f64::from(x)], row < x - 4)));
-    let trained = train(Learner::Mars, &Table::of_rows(rows));
+    let trained = train(Learner::Mars, &FeatureTable::of_rows(rows));
     assert_eq!(trained.model().terms(), Some(2));
     assert!(
         trained.describe().contains("+1.000000e-1 * max(0, x0 - 4)"),
@@ -214,8 +215,8 @@ fn mars_skips_a_knot_whose_hinge_is_nearly_linear() {
 
 #[test]
 fn mars_needs_a_second_degree_for_a_product() {
-    let mut random = stream(1, "product");
-    let table = Table::of_rows((0..1500).map(|_| {
+    let mut random = seeded_rng(1, "product");
+    let table = FeatureTable::of_rows((0..1500).map(|_| {
         let row: [f64; 2] = [random.random(), random.random()];
         (row, (row[0] > 0.4) == (row[1] > 0.4))
     }));
@@ -242,7 +243,7 @@ fn a_boosted_tree_takes_a_newton_step_in_each_leaf() {
     ]);
     let mut settings = Settings::default();
     settings.treenet.trees = 1;
-    settings.treenet.subsample = crate::Share::percent(100);
+    settings.treenet.subsample = crate::Share::from_percent(100);
     // The prior is 0.5, so in each leaf the residuals sum to ±10 and p(1 - p) sums to 10. The
     // Newton step is therefore ±1, and the shrinkage is a tenth.
     let trained = TrainedModel::train(Learner::Boosting, &table, &settings, 1);
@@ -254,16 +255,16 @@ fn a_boosted_tree_takes_a_newton_step_in_each_leaf() {
 
 #[test]
 fn the_out_of_bag_error_is_that_of_new_rows_and_not_of_the_training_rows() {
-    let table = Table::noisy(2000, 1);
+    let table = FeatureTable::noisy(2000, 1);
     let trained = train(Learner::Forest, &table);
-    let on_new_rows = 1.0 - trained.accuracy(&Table::noisy(4000, 2));
+    let on_new_rows = 1.0 - trained.accuracy(&FeatureTable::noisy(4000, 2));
     assert!((trained.out_of_bag_error().unwrap() - on_new_rows).abs() < 0.02);
     assert!(trained.accuracy(&table) > 0.99 && on_new_rows > 0.1);
 }
 
 #[test]
 fn every_learner_finds_the_rule_and_its_columns_despite_missing_values() {
-    let (mut table, test) = (Table::noisy(1500, 3), Table::noisy(1500, 4));
+    let (mut table, test) = (FeatureTable::noisy(1500, 3), FeatureTable::noisy(1500, 4));
     for (column, values) in table.columns.iter_mut().enumerate() {
         values
             .iter_mut()
@@ -359,7 +360,7 @@ fn every_learner_predicts_the_majority_class_if_there_is_nothing_to_learn() {
 
 #[test]
 fn a_model_is_the_same_on_any_number_of_threads() {
-    let table = Table::noisy(500, 5);
+    let table = FeatureTable::noisy(500, 5);
     let train_all_on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)

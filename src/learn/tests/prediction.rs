@@ -4,7 +4,7 @@ use super::workload::requests;
 use crate::base::ids::PeerId;
 use crate::learn::features::Feature;
 use crate::learn::search::SearchMethod;
-use crate::learn::{Learner, Settings, check, classifier_names, predict};
+use crate::learn::{Learner, Settings, check_classifier, classifier_names, predict};
 use crate::trace::Trace;
 
 #[test]
@@ -66,7 +66,7 @@ fn the_oracle_needs_no_warm_up_and_unlabelled_requests_are_not_measured() {
     let rows = [(0, 1), (10, 2), (1800, 1), (4000, 2), (4001, 2), (4002, 3)];
     let trace = Trace::of_rows(rows.map(|(time, object)| (f64::from(time), 0, object, 1)));
     assert_eq!(
-        check(&trace, &Settings::default(), "oracle", 0),
+        check_classifier(&trace, &Settings::default(), "oracle", 0),
         Ok(Vec::new())
     );
     let prediction = predict(&trace, &Settings::default(), "oracle", None, 0, 1).unwrap();
@@ -89,7 +89,7 @@ fn the_oracle_needs_no_warm_up_and_unlabelled_requests_are_not_measured() {
 #[test]
 fn a_short_warm_up_and_an_unavailable_feature_are_reported_before_any_run() {
     let trace = Trace::of_rows(requests(1000, 4));
-    let checked = |warmup| check(&trace, &Settings::default(), "c4.5", warmup);
+    let checked = |warmup| check_classifier(&trace, &Settings::default(), "c4.5", warmup);
     for warmup in [0, 150] {
         let message = checked(warmup).unwrap_err().to_string();
         assert!(message.contains("too short to train on") && message.contains("learn.window"));
@@ -103,11 +103,13 @@ fn a_warm_up_too_short_for_the_folds_of_a_search_is_refused_before_any_run() {
     let trace = Trace::of_rows(requests(1000, 4));
     let mut settings = Settings::default();
     settings.select.search = SearchMethod::Forward;
-    let message = check(&trace, &settings, "nb", 300).unwrap_err().to_string();
+    let message = check_classifier(&trace, &settings, "nb", 300)
+        .unwrap_err()
+        .to_string();
     assert!(
         message.starts_with("learn.select.folds") && message.contains("leaves none to train on")
     );
-    assert!(check(&trace, &settings, "nb", 700).is_ok());
+    assert!(check_classifier(&trace, &settings, "nb", 700).is_ok());
     let report = predict(&trace, &settings, "nb", None, 700, 1)
         .unwrap()
         .report;

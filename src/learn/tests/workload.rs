@@ -2,14 +2,14 @@
 
 use rand::RngExt;
 
-use crate::base::random::stream;
+use crate::base::random::seeded_rng;
 
 /// A request in the form that `Trace::of_rows` takes: seconds, client, object and size.
 pub(super) type RequestRow = (f64, u32, u32, u64);
 
 /// Requests that are about ten seconds apart. Half of them are for a few small, popular objects.
 pub(super) fn requests(count: usize, seed: u64) -> Vec<RequestRow> {
-    let mut random = stream(seed, "requests");
+    let mut random = seeded_rng(seed, "requests");
     let mut now = 0.0;
     let mut next_request = || {
         now += f64::from(random.random_range(0..20_u32));

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::facets::means_note;
 use super::section::{CaseHeading, ChartCase, Section};
-use crate::experiment::{Results, group};
+use crate::experiment::{Results, group_by_key};
 use crate::report::dimension::{all_equal, with_settings};
 use crate::report::draw::{Axis, BarChart, BarSeries, Chart, LineChart, LineSeries, Plot, Style};
 use crate::report::tables::classifiers::{ClassifierGroup, ClassifierValue};
@@ -21,7 +21,7 @@ pub(super) fn section(results: &Results) -> Option<Section> {
         Style::line(names.get_index_of(&classifier.name()).unwrap_or(0))
     };
 
-    let groups = group(&all, |classifier| {
+    let groups = group_by_key(&all, |classifier| {
         (trace_name(classifier), classifier.first().history_peers)
     });
     let cases = groups.iter().map(|classifiers| {

@@ -4,14 +4,14 @@ use indexmap::IndexSet;
 
 use super::facets::{Facet, MAX_BAR_ROWS, divide_points};
 use super::section::Section;
-use crate::experiment::{Latency, Point, Results, Traffic};
+use crate::experiment::{Latency, Results, SweepPoint, Traffic};
 use crate::report::dimension::all_equal;
 use crate::report::draw::{Axis, BarChart, BarSeries, Chart, Plot, Style};
 use crate::report::measures::{MEAN_LATENCY, NO_CACHE_LATENCY};
 use crate::report::unit::{Unit, ratio};
 
 pub(super) fn latency_section(results: &Results) -> Option<Section> {
-    let has_latency = |point: &Point| {
+    let has_latency = |point: &SweepPoint| {
         let mut runs = point.own_runs(&results.runs);
         runs.any(|run| run.measures.latency.is_some())
     };
@@ -29,7 +29,7 @@ pub(super) fn latency_section(results: &Results) -> Option<Section> {
 
 /// Charts the mean latency beside the latency without a cache. The latter gets one row if it is the
 /// same for all points, and otherwise a second bar in every row.
-fn mean_latency(facet: &Facet<Point>) -> Chart {
+fn mean_latency(facet: &Facet<SweepPoint>) -> Chart {
     let mut row_names = facet.names();
     let mut means = facet.means(MEAN_LATENCY.value);
     let without_cache = facet.means(NO_CACHE_LATENCY.value);
@@ -47,7 +47,7 @@ fn mean_latency(facet: &Facet<Point>) -> Chart {
     Chart::new("latency-mean", "Mean latency", Plot::Bars(bars))
 }
 
-fn latency_percentiles(facet: &Facet<Point>) -> Chart {
+fn latency_percentiles(facet: &Facet<SweepPoint>) -> Chart {
     let series = |name, style, percentile: fn(Latency) -> f64| {
         let values = facet.means(|run| run.measures.latency.map(percentile));
         BarSeries::new(name, style, values)
@@ -70,7 +70,7 @@ pub(super) fn messages_section(results: &Results) -> Option<Section> {
     // The kinds come from the whole sweep, so that each has the same colour in every case.
     let traffic = results.runs.iter().flat_map(|run| &run.measures.traffic);
     let kinds: IndexSet<&str> = traffic.map(|traffic| &*traffic.kind).collect();
-    let has_messages = |point: &Point| {
+    let has_messages = |point: &SweepPoint| {
         let mut runs = point.own_runs(&results.runs);
         runs.any(|run| run.measures.messages > 0)
     };
@@ -99,7 +99,7 @@ pub(super) fn messages_section(results: &Results) -> Option<Section> {
 
 /// Returns a series for each kind of message, with its `amount` per request.
 fn traffic_per_request(
-    facet: &Facet<Point>,
+    facet: &Facet<SweepPoint>,
     kinds: &IndexSet<&str>,
     amount: fn(&Traffic) -> u64,
 ) -> Vec<BarSeries> {

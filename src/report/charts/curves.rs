@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::facets::{Facet, MAX_LINES, divide};
 use super::section::Section;
 use super::styles::LineStyles;
-use crate::experiment::{Point, Results, Setup};
+use crate::experiment::{Results, RunSetup, SweepPoint};
 use crate::report::dimension::{Dimension, capacity_scope, group_by_dimensions};
 use crate::report::draw::{Axis, Chart, LineChart, LineSeries, Plot, Style};
 use crate::report::measures::{self, Measure};
@@ -107,14 +107,14 @@ fn section(results: &Results, x_dimension: Dimension) -> Option<Section> {
 
 /// Builds the line charts of one facet against one dimension.
 struct CurveBuilder<'a> {
-    facet: &'a Facet<'a, Point>,
+    facet: &'a Facet<'a, SweepPoint>,
     x_dimension: Dimension<'a>,
     /// The values of the dimension in the sweep's order. A setting's value is plotted at its index.
     x_values: IndexSet<String>,
 }
 
 impl<'a> CurveBuilder<'a> {
-    fn new(facet: &'a Facet<'a, Point>, x_dimension: Dimension<'a>) -> Self {
+    fn new(facet: &'a Facet<'a, SweepPoint>, x_dimension: Dimension<'a>) -> Self {
         let points = facet.items.iter();
         Self {
             facet,
@@ -125,7 +125,7 @@ impl<'a> CurveBuilder<'a> {
         }
     }
 
-    fn x_of(&self, setup: &Setup) -> f64 {
+    fn x_of(&self, setup: &RunSetup) -> f64 {
         self.x_dimension.numeric_value(setup).unwrap_or_else(|| {
             let value = self.x_dimension.value(setup);
             self.x_values.get_index_of(&value).unwrap_or(0) as f64
@@ -141,7 +141,7 @@ impl<'a> CurveBuilder<'a> {
             Dimension::Setting(key) => Axis::new(key, Unit::Plain),
             _ => Axis::new("Peers", Unit::Count).logarithmic(),
         };
-        axis.with_ticks(self.facet.items.iter().map(|Point { setup, .. }| {
+        axis.with_ticks(self.facet.items.iter().map(|SweepPoint { setup, .. }| {
             let label = match self.x_dimension {
                 Dimension::Capacity => setup.capacity.clone(),
                 _ => self.x_dimension.value(setup),
@@ -150,8 +150,14 @@ impl<'a> CurveBuilder<'a> {
         }))
     }
 
-    fn line(&self, name: String, style: Style, points: &[&Point], measure: Measure) -> LineSeries {
-        let coordinates = |point: &&Point| {
+    fn line(
+        &self,
+        name: String,
+        style: Style,
+        points: &[&SweepPoint],
+        measure: Measure,
+    ) -> LineSeries {
+        let coordinates = |point: &&SweepPoint| {
             let y = point.estimate(&self.facet.results.runs, measure.value)?;
             Some((self.x_of(&point.setup), y))
         };

@@ -2,7 +2,7 @@
 
 use super::section::{CaseHeading, ChartCase};
 use super::styles::LineStyles;
-use crate::experiment::{Estimate, Measures, Point, Results, RunResult, Setup};
+use crate::experiment::{Estimate, Measures, Results, RunResult, RunSetup, SweepPoint};
 use crate::report::dimension::{
     Dimension, HasSetup, all_equal, describe, group_by_dimensions, stable_label,
 };
@@ -42,10 +42,10 @@ impl<T: HasSetup> Facet<'_, T> {
     }
 }
 
-impl Facet<'_, Point> {
+impl Facet<'_, SweepPoint> {
     /// Returns each point's mean of `value` over its seeds.
     pub(super) fn means(&self, value: impl Fn(&RunResult) -> Option<f64>) -> Vec<Option<Estimate>> {
-        let mean = |point: &&Point| point.estimate(&self.results.runs, &value);
+        let mean = |point: &&SweepPoint| point.estimate(&self.results.runs, &value);
         self.items.iter().map(mean).collect()
     }
 
@@ -56,7 +56,7 @@ impl Facet<'_, Point> {
         styles: &LineStyles,
         line: impl Fn(&Measures) -> Vec<(f64, f64)>,
     ) -> Vec<LineSeries> {
-        let series = |point: &&Point| {
+        let series = |point: &&SweepPoint| {
             let coordinates = line(first_seed(self.results, point)?);
             let style = styles.of(&point.setup);
             Some(LineSeries::exact(&self.name(point), style, coordinates))
@@ -80,7 +80,7 @@ impl Facet<'_, Point> {
 }
 
 /// Returns the measures of the point's run with the lowest seed.
-pub(super) fn first_seed<'a>(results: &'a Results, point: &Point) -> Option<&'a Measures> {
+pub(super) fn first_seed<'a>(results: &'a Results, point: &SweepPoint) -> Option<&'a Measures> {
     Some(&point.own_runs(&results.runs).next()?.measures)
 }
 
@@ -144,7 +144,7 @@ pub(super) fn divide<'a, T: HasSetup>(
 }
 
 /// The report opens on a case with the most peers, and among those prefers one with cooperation.
-fn priority(setup: &Setup) -> u64 {
+fn priority(setup: &RunSetup) -> u64 {
     u64::from(setup.peers) * 2 + u64::from(setup.cooperates())
 }
 
@@ -152,9 +152,9 @@ fn priority(setup: &Setup) -> u64 {
 /// and scheme.
 pub(super) fn divide_points(
     results: &Results,
-    is_included: impl Fn(&Point) -> bool,
+    is_included: impl Fn(&SweepPoint) -> bool,
     max_series: usize,
-) -> impl Iterator<Item = Facet<'_, Point>> {
+) -> impl Iterator<Item = Facet<'_, SweepPoint>> {
     let points: Vec<_> = results
         .points
         .iter()

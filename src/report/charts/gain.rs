@@ -2,7 +2,7 @@
 
 use super::facets::{Facet, divide, means_note};
 use super::section::Section;
-use crate::experiment::{Estimate, Gain, Metric, Results, Steps};
+use crate::experiment::{Estimate, Gain, GainBreakdown, Metric, Results};
 use crate::report::draw::{Axis, BarChart, BarSeries, Chart, Plot, Style};
 use crate::report::unit::Unit;
 
@@ -32,14 +32,14 @@ fn chart(facet: &Facet<Gain>, metric: Metric) -> Chart {
         Metric::ByteHitRatio => ("gain-byte-hit-ratio", "byte hit ratio"),
     };
     let row_names = facet.items.iter().map(|gain| {
-        let base = Unit::Percent.format(gain.steps(metric).base.mean);
+        let base = Unit::Percent.format(gain.breakdown(metric).base.mean);
         format!("{} (base {base})", facet.name(gain))
     });
-    let series = |name, style, difference: fn(&Steps) -> Option<Estimate>| {
+    let series = |name, style, difference: fn(&GainBreakdown) -> Option<Estimate>| {
         let values = facet
             .items
             .iter()
-            .map(|gain| difference(gain.steps(metric)));
+            .map(|gain| difference(gain.breakdown(metric)));
         BarSeries::new(name, style, values)
     };
     let series = vec![

@@ -3,7 +3,7 @@
 use super::facets::{MAX_LINES, divide_points, first_seed};
 use super::section::{CaseHeading, ChartCase, Section};
 use super::styles::LineStyles;
-use crate::experiment::{PeerLoad, Point, Results};
+use crate::experiment::{PeerLoad, Results, SweepPoint};
 use crate::report::dimension::{Dimension, describe, varying};
 use crate::report::draw::{Axis, Chart, LineChart, Plot};
 use crate::report::unit::Unit;
@@ -11,7 +11,7 @@ use crate::report::unit::Unit;
 pub(super) fn load_section(results: &Results) -> Option<Section> {
     let styles = LineStyles::new(results);
     let has_several_peers =
-        |point: &Point| first_seed(results, point).is_some_and(|run| run.load.peers.len() > 1);
+        |point: &SweepPoint| first_seed(results, point).is_some_and(|run| run.load.peers.len() > 1);
     let coordinates = |peer: &PeerLoad| (f64::from(peer.rank) + 1.0, peer.served as f64);
     let cases = divide_points(results, has_several_peers, MAX_LINES).map(|facet| {
         let lines = LineChart::new(

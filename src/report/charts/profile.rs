@@ -74,7 +74,7 @@ fn request_rate(profile: &Profile) -> Chart {
 
 fn object_sizes(profile: &Profile) -> Chart {
     let bins = || profile.size_histogram.iter().copied();
-    let names = bins().map(|(min_size, _)| format!("from {}", Bytes(min_size).rounded()));
+    let names = bins().map(|(min_size, _)| format!("from {}", Bytes(min_size).human_readable()));
     let counts = bins().map(|(_, objects)| Some(Estimate::exact(objects as f64)));
     let bars = BarChart::grouped(
         Axis::new("Objects", Unit::Count),

@@ -2,7 +2,7 @@
 
 use super::facets::{Facet, MAX_BAR_ROWS, divide_points};
 use super::section::Section;
-use crate::experiment::{Measures, Point, Results};
+use crate::experiment::{Measures, Results, SweepPoint};
 use crate::report::draw::{Axis, BarChart, BarSeries, Chart, Plot, Style};
 use crate::report::unit::{Unit, ratio};
 
@@ -35,7 +35,7 @@ pub(super) fn section(results: &Results) -> Option<Section> {
 }
 
 /// `amounts` returns a run's local, peer, delayed and origin amounts, in that order.
-fn chart(facet: &Facet<Point>, noun: &str, amounts: fn(&Measures) -> [u64; 4]) -> Chart {
+fn chart(facet: &Facet<SweepPoint>, noun: &str, amounts: fn(&Measures) -> [u64; 4]) -> Chart {
     let sources = [
         ("local hit", Style::fill(0)),
         ("peer hit", Style::fill(1)),

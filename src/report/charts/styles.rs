@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use crate::experiment::{Results, Setup};
+use crate::experiment::{Results, RunSetup};
 use crate::report::dimension::all_equal;
 use crate::report::draw::{Dash, Style};
 
@@ -33,7 +33,7 @@ impl<'a> LineStyles<'a> {
         }
     }
 
-    pub(super) fn of(&self, setup: &Setup) -> Style {
+    pub(super) fn of(&self, setup: &RunSetup) -> Style {
         let key = colour_key(setup, self.colour_by_policy);
         let index = self.colour_keys.iter().position(|other| *other == key);
         let dash = if !self.has_several_schemes || setup.cooperates() {
@@ -47,7 +47,7 @@ impl<'a> LineStyles<'a> {
     }
 }
 
-fn colour_key(setup: &Setup, colour_by_policy: bool) -> (&str, Option<&str>) {
+fn colour_key(setup: &RunSetup, colour_by_policy: bool) -> (&str, Option<&str>) {
     let scheme = (!colour_by_policy).then_some(&*setup.cooperation);
     (&setup.standalone_policy, scheme)
 }

@@ -3,7 +3,7 @@
 use super::facets::{Facet, MAX_LINES, divide_points, first_seed};
 use super::section::{ChartCase, Section};
 use super::styles::LineStyles;
-use crate::experiment::{Interval, Point, Results, TraceDetail};
+use crate::experiment::{Interval, Results, SweepPoint, TraceDetail};
 use crate::report::draw::{Axis, Chart, EventSeries, LineChart, LineSeries, Plot, Style};
 use crate::report::unit::Unit;
 
@@ -45,7 +45,7 @@ impl TimeAxisUnit {
 pub(super) fn section(results: &Results, details: &[TraceDetail]) -> Option<Section> {
     let styles = LineStyles::new(results);
     let has_intervals =
-        |point: &Point| first_seed(results, point).is_some_and(|run| run.series.len() > 1);
+        |point: &SweepPoint| first_seed(results, point).is_some_and(|run| run.series.len() > 1);
     Section::new(
         "Over time",
         "The hit ratio after the warm-up; intervals with few requests are joined. Marks above the \
@@ -54,10 +54,10 @@ pub(super) fn section(results: &Results, details: &[TraceDetail]) -> Option<Sect
     )
 }
 
-fn case(mut facet: Facet<Point>, details: &[TraceDetail], styles: &LineStyles) -> ChartCase {
+fn case(mut facet: Facet<SweepPoint>, details: &[TraceDetail], styles: &LineStyles) -> ChartCase {
     let results = facet.results;
     let mut traces = results.traces.iter().zip(details);
-    let trace = traces.find(|(trace, _)| trace.is_of(&facet.items[0].setup));
+    let trace = traces.find(|(trace, _)| trace.is_used_by(&facet.items[0].setup));
     if trace.is_some_and(|(_, detail)| detail.profile.span_seconds.is_none()) {
         facet.heading.subtitle += "; the trace has no times, so these are assumed";
     }

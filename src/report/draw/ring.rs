@@ -10,7 +10,7 @@ use super::canvas::{
 };
 use super::legend::{self, Swatch};
 use super::style::Style;
-use crate::base::text::{counted, grouped};
+use crate::base::text::{pluralize, with_commas};
 use crate::experiment::{RingNode, RingSnapshot};
 use crate::report::unit::Unit;
 
@@ -163,9 +163,9 @@ fn arrowhead(from: (f64, f64), to: (f64, f64)) -> Path {
 
 /// Returns the lines of text that explain the picture.
 fn notes(ring: &RingSnapshot) -> Vec<String> {
-    let mut lines = vec![counted(ring.node_count.into(), "node")];
+    let mut lines = vec![pluralize(ring.node_count.into(), "node")];
     if !has_all_nodes(ring) {
-        lines[0] += &format!(", {} of them drawn", grouped(ring.nodes.len() as u64));
+        lines[0] += &format!(", {} of them drawn", with_commas(ring.nodes.len() as u64));
     }
     lines.push("Keys run clockwise from the top.".into());
     let Some((requester, hops)) = ring.path.split_first() else {

@@ -1,7 +1,7 @@
 //! What a reader must know before relying on the numbers.
 
 use super::finding::{Finding, Verbosity};
-use crate::base::text::{counted, grouped};
+use crate::base::text::{pluralize, with_commas};
 use crate::experiment::{FailedRun, Results};
 
 /// Reports the runs that failed or have not been run, if there are any.
@@ -19,8 +19,8 @@ pub(in crate::report) fn missing_runs(results: &Results, verbosity: Verbosity) -
     }
     let title = format!(
         "Partial results: {} of {}",
-        grouped(results.runs.len() as u64),
-        counted(results.planned_runs as u64, "planned run"),
+        with_commas(results.runs.len() as u64),
+        pluralize(results.planned_runs as u64, "planned run"),
     );
     (!sentences.is_empty()).then_some(Finding { title, sentences })
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 
 /// A title with sentences under it.
 #[derive(Debug, Serialize)]
@@ -32,7 +32,7 @@ impl Verbosity {
         let omitted = sentences.len().saturating_sub(self.max_items());
         if omitted > 0 {
             sentences.truncate(self.max_items());
-            let omitted = grouped(omitted as u64);
+            let omitted = with_commas(omitted as u64);
             sentences.push(format!("… and {omitted} more in the JSON results."));
         }
     }

@@ -106,7 +106,7 @@ fn describe_policy(cases: &[&Gain], name_dimensions: &[Dimension]) -> String {
 fn contributions(cases: &[&Gain], metric: Metric) -> (Vec<Estimate>, Vec<Estimate>) {
     cases
         .iter()
-        .map(|gain| gain.steps(metric))
+        .map(|gain| gain.breakdown(metric))
         .map(|steps| (steps.cooperation_gain, steps.classifier_gain_in_ring))
         .unzip()
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::finding::Finding;
-use crate::experiment::{Metric, Point, Results, group};
+use crate::experiment::{Metric, Results, SweepPoint, group_by_key};
 use crate::report::dimension::{Dimension, group_by_dimensions, name_in_sentence, varying};
 use crate::report::unit::Unit;
 
@@ -13,7 +13,7 @@ const MAX_NAMED_WINNERS: usize = 3;
 /// Names the leader for each metric. Offline policies and the central cache are only references, so
 /// they do not compete. Returns `None` if no case has two points to compare.
 pub(in crate::report) fn leader(results: &Results) -> Option<Finding> {
-    let is_reference = |point: &&Point| point.setup.offline || point.setup.is_central();
+    let is_reference = |point: &&SweepPoint| point.setup.offline || point.setup.is_central();
     let (references, points): (Vec<_>, Vec<_>) = results.points.iter().partition(is_reference);
     let fixed = Dimension::all_except(results, &Dimension::POLICY_AND_SCHEME);
     let cases: Vec<_> = group_by_dimensions(&points, &fixed)
@@ -25,7 +25,7 @@ pub(in crate::report) fn leader(results: &Results) -> Option<Finding> {
         return None;
     }
     let name_dimensions = varying(&Dimension::POLICY_AND_SCHEME, &points);
-    let name = |point: &Point| name_in_sentence(&point.setup, &name_dimensions);
+    let name = |point: &SweepPoint| name_in_sentence(&point.setup, &name_dimensions);
     let sentence = |metric: Metric| {
         let rankings: Vec<_> = cases
             .iter()
@@ -54,8 +54,8 @@ pub(in crate::report) fn leader(results: &Results) -> Option<Finding> {
 
 /// Keeps the first of the points that are one configuration under different names. For example,
 /// `ic-nb-lru` is `nb-lru` under `directory`.
-fn without_aliases(case: Vec<&Point>) -> Vec<&Point> {
-    let configurations = group(case, |&point| {
+fn without_aliases(case: Vec<&SweepPoint>) -> Vec<&SweepPoint> {
+    let configurations = group_by_key(case, |&point| {
         (&point.setup.standalone_policy, &point.setup.cooperation)
     });
     configurations.iter().map(|aliases| aliases[0]).collect()
@@ -72,19 +72,19 @@ enum Significance {
 
 /// The two best points of a case.
 struct TopTwo<'a> {
-    first: &'a Point,
-    second: &'a Point,
+    first: &'a SweepPoint,
+    second: &'a SweepPoint,
     lead: Significance,
 }
 
 impl<'a> TopTwo<'a> {
     /// Ranks a case, which must have at least two points. Equal points keep the sweep's order.
-    fn of(results: &Results, case: &[&'a Point], metric: Metric) -> Self {
-        let mean = |point: &Point| metric.of(point).mean;
+    fn of(results: &Results, case: &[&'a SweepPoint], metric: Metric) -> Self {
+        let mean = |point: &SweepPoint| metric.of_point(point).mean;
         let mut ranked = case.to_vec();
         ranked.sort_by(|a, b| mean(b).total_cmp(&mean(a)));
         let (first, second) = (ranked[0], ranked[1]);
-        let lead = match first.lead_over(second, &results.runs, metric) {
+        let lead = match first.paired_difference(second, &results.runs, metric) {
             _ if mean(first) == mean(second) => Significance::Tie,
             Some(lead) if lead.mean > lead.ci95.unwrap_or(0.0) => Significance::Significant,
             _ => Significance::NotSignificant,
@@ -96,14 +96,14 @@ impl<'a> TopTwo<'a> {
         }
     }
 
-    fn describe(&self, metric: Metric, name: impl Fn(&Point) -> String) -> String {
+    fn describe(&self, metric: Metric, name: impl Fn(&SweepPoint) -> String) -> String {
         let relation = match self.lead {
             Significance::Significant => "then",
             Significance::NotSignificant => "within the seeds' interval of",
             Significance::Tie => "level with",
         };
         let [first, second] = [self.first, self.second].map(|point| {
-            let ratio = Unit::Percent.format_estimate(metric.of(point));
+            let ratio = Unit::Percent.format_estimate(metric.of_point(point));
             format!("{} at {ratio}", name(point))
         });
         format!("{first}, {relation} {second}")
@@ -111,10 +111,10 @@ impl<'a> TopTwo<'a> {
 }
 
 /// Says how many cases each leader wins, and how many cases have no clear leader.
-fn count_wins(rankings: &[TopTwo], name: impl Fn(&Point) -> String) -> String {
+fn count_wins(rankings: &[TopTwo], name: impl Fn(&SweepPoint) -> String) -> String {
     let with_lead = |lead| rankings.iter().filter(move |ranking| ranking.lead == lead);
     let winners = with_lead(Significance::Significant).map(|ranking| name(ranking.first));
-    let mut wins = group(winners, String::clone);
+    let mut wins = group_by_key(winners, String::clone);
     wins.sort_by_key(|wins| Reverse(wins.len()));
     let (named, others) = wins.split_at(wins.len().min(MAX_NAMED_WINNERS));
     let remaining = [

@@ -6,8 +6,8 @@ use indexmap::IndexSet;
 
 use super::finding::{Finding, Verbosity};
 use crate::Bytes;
-use crate::base::text::grouped;
-use crate::experiment::{Results, Target, group};
+use crate::base::text::with_commas;
+use crate::experiment::{GoalResult, Results, group_by_key};
 use crate::report::dimension::{
     Dimension, describe, group_by_dimensions, name_in_sentence, varying,
 };
@@ -24,25 +24,25 @@ const PLANNER_CHOICES: [Dimension; 4] = [
 
 /// Returns one finding for each goal.
 pub(in crate::report) fn targets(results: &Results, verbosity: Verbosity) -> Vec<Finding> {
-    group(&results.targets, |target| format_goal(target))
+    group_by_key(&results.targets, |target| format_goal(target))
         .iter()
         .map(|targets| goal_finding(results, targets, verbosity))
         .collect()
 }
 
 /// Formats the goal of a target: `HR 40.00%`.
-pub(in crate::report) fn format_goal(target: &Target) -> String {
+pub(in crate::report) fn format_goal(target: &GoalResult) -> String {
     let metric = target.goal.metric.abbreviation();
     format!("{metric} {}", Unit::Percent.format(target.goal.target))
 }
 
-fn goal_finding(results: &Results, targets: &[&Target], verbosity: Verbosity) -> Finding {
+fn goal_finding(results: &Results, targets: &[&GoalResult], verbosity: Verbosity) -> Finding {
     let given = varying(&Dimension::all_except(results, &PLANNER_CHOICES), targets);
     let cases = group_by_dimensions(targets, &given);
     let sentences = if let [only] = cases.as_slice() {
         describe_ranking(&rank(only))
     } else {
-        let sentence = |case: &Vec<&Target>| {
+        let sentence = |case: &Vec<&GoalResult>| {
             let name = describe(&case[0].setup, &given);
             format!("{name}: {}", describe_best(&rank(case)))
         };
@@ -58,7 +58,7 @@ fn goal_finding(results: &Results, targets: &[&Target], verbosity: Verbosity) ->
 
 /// Sorts the answers from best to worst. Those that reach the goal come first, by total capacity,
 /// and the others follow by ratio. The central cache and offline policies come after all of those.
-fn rank<'a>(targets: &[&'a Target]) -> Vec<&'a Target> {
+fn rank<'a>(targets: &[&'a GoalResult]) -> Vec<&'a GoalResult> {
     // Dividing a total capacity among the peers rounds down, so more peers can get a few bytes
     // less. That must not rank them as cheaper, so all setups with one budget count as its largest
     // total.
@@ -69,7 +69,7 @@ fn rank<'a>(targets: &[&'a Target]) -> Vec<&'a Target> {
             *budget = setup.total_capacity_bytes.max(*budget);
         }
     }
-    let sort_key = |target: &Target| {
+    let sort_key = |target: &GoalResult| {
         let setup = &target.setup;
         let budget = budgets.get(&setup.capacity).copied().unwrap_or(0);
         let cost = target
@@ -86,8 +86,8 @@ fn rank<'a>(targets: &[&'a Target]) -> Vec<&'a Target> {
 }
 
 /// Describes the best answer and the next few that reach the goal, and counts those that do not.
-fn describe_ranking(ranked: &[&Target]) -> Vec<String> {
-    let (reached, missed): (Vec<&Target>, Vec<_>) =
+fn describe_ranking(ranked: &[&GoalResult]) -> Vec<String> {
+    let (reached, missed): (Vec<&GoalResult>, Vec<_>) =
         ranked[1..].iter().partition(|target| target.reached);
     // A central cache gives the same answer at every peer count, so repeated sentences are dropped.
     let alternatives: IndexSet<_> = reached.into_iter().map(describe_answer).collect();
@@ -105,7 +105,7 @@ fn describe_ranking(ranked: &[&Target]) -> Vec<String> {
 }
 
 /// Describes the best answer. If that misses the goal, also says whether more capacity could help.
-fn describe_best(ranked: &[&Target]) -> String {
+fn describe_best(ranked: &[&GoalResult]) -> String {
     let best = ranked[0];
     let answer = describe_answer(best);
     if best.reached_at_smallest {
@@ -125,14 +125,14 @@ fn describe_best(ranked: &[&Target]) -> String {
     format!("{reason}. The closest is {answer}")
 }
 
-fn describe_answer(target: &Target) -> String {
+fn describe_answer(target: &GoalResult) -> String {
     let setup = &target.setup;
-    let mut capacity = Bytes(setup.total_capacity_bytes).rounded();
+    let mut capacity = Bytes(setup.total_capacity_bytes).human_readable();
     if setup.peers > 1 && !setup.is_central() {
         capacity += &format!(
             " in total ({} × {})",
-            grouped(setup.peers.into()),
-            Bytes(setup.capacity_bytes).rounded()
+            with_commas(setup.peers.into()),
+            Bytes(setup.capacity_bytes).human_readable()
         );
     }
     let lower_bound = target.value.mean - target.value.ci95.unwrap_or(0.0);

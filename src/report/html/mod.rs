@@ -13,7 +13,7 @@ use super::draw::SvgKind;
 use super::findings::{self, Finding, Verbosity};
 use super::tables::{TableColumn, classifiers, gains, runs, targets, traces};
 use super::text::slug;
-use crate::base::text::{counted, printable};
+use crate::base::text::{pluralize, printable};
 use crate::experiment::{Metric, Results, TraceDetail};
 use crate::{Error, Result};
 
@@ -110,9 +110,9 @@ fn all_notices<'a>(results: &'a Results, before_runs: &'a [String]) -> Vec<&'a S
 fn summary(results: &Results) -> String {
     format!(
         "{} of {} on {}",
-        counted(results.runs.len() as u64, "run"),
-        counted(results.points.len() as u64, "setup"),
-        counted(traces::seed_groups(results).len() as u64, "trace"),
+        pluralize(results.runs.len() as u64, "run"),
+        pluralize(results.points.len() as u64, "setup"),
+        pluralize(traces::seed_groups(results).len() as u64, "trace"),
     )
 }
 

@@ -1,8 +1,8 @@
 //! The table of how well the classifiers predicted, with means over their seeds.
 
 use super::column::TableColumn;
-use crate::base::text::counted;
-use crate::experiment::{ClassifierResult, Estimate, Results, group};
+use crate::base::text::pluralize;
+use crate::experiment::{ClassifierResult, Estimate, Results, group_by_key};
 use crate::learn::ClassifierReport;
 use crate::report::dimension::{all_equal, setting_keys, with_offline_mark};
 use crate::report::unit::Unit;
@@ -15,7 +15,7 @@ pub(in crate::report) struct ClassifierGroup<'a>(Vec<&'a ClassifierResult>);
 
 impl<'a> ClassifierGroup<'a> {
     pub fn all(results: &'a Results) -> Vec<Self> {
-        let groups = group(&results.classifiers, |&classifier| {
+        let groups = group_by_key(&results.classifiers, |&classifier| {
             (
                 &classifier.trace,
                 &classifier.settings,
@@ -50,7 +50,7 @@ impl<'a> ClassifierGroup<'a> {
     /// Says whose requests the features and labels were computed from.
     pub fn history(&self) -> String {
         match self.first().history_peers {
-            Some(peers) => format!("own, of {}", counted(peers.into(), "peer")),
+            Some(peers) => format!("own, of {}", pluralize(peers.into(), "peer")),
             None => "all requests".into(),
         }
     }

@@ -1,11 +1,15 @@
 //! The table that breaks each gain down into the parts of cooperation and the classifier.
 
 use super::column::TableColumn;
-use crate::experiment::{Estimate, Metric, Results, Steps};
+use crate::experiment::{Estimate, GainBreakdown, Metric, Results};
 use crate::report::unit::Unit;
 
 /// A column's heading and description, and the function that reads its value.
-type GainColumn = (&'static str, &'static str, fn(&Steps) -> Option<Estimate>);
+type GainColumn = (
+    &'static str,
+    &'static str,
+    fn(&GainBreakdown) -> Option<Estimate>,
+);
 
 const RATIOS: [GainColumn; 5] = [
     ("base %", "the base policy, each peer alone", |steps| {
@@ -45,7 +49,7 @@ const DIFFERENCES: [GainColumn; 2] = [
 pub(in crate::report) fn columns(results: &Results, metric: Metric) -> Vec<TableColumn> {
     let gains: Vec<_> = results.gains.iter().collect();
     let column = |(heading, description, value): GainColumn, unit| {
-        let values = gains.iter().map(|gain| value(gain.steps(metric)));
+        let values = gains.iter().map(|gain| value(gain.breakdown(metric)));
         Some(TableColumn::of_numbers(heading, unit, values)?.described(description))
     };
     let mut columns = TableColumn::of_setups(results, &gains, &[]);

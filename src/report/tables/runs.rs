@@ -1,7 +1,7 @@
 //! The columns of measures, with one row for each setup and the means over its seeds.
 
 use super::column::TableColumn;
-use crate::experiment::{Estimate, Point, Results};
+use crate::experiment::{Estimate, Results, SweepPoint};
 use crate::report::measures::{COSTS, DETAILS, Measure, OUTCOMES};
 use crate::report::unit::Unit;
 
@@ -17,7 +17,7 @@ pub(in crate::report) fn columns(results: &Results) -> Vec<TableColumn> {
 }
 
 /// Builds the column of each point's number of seeds, unless all points have the same number.
-pub(super) fn seed_count_column(points: &[&Point]) -> Option<TableColumn> {
+pub(super) fn seed_count_column(points: &[&SweepPoint]) -> Option<TableColumn> {
     let seeds = points
         .iter()
         .map(|point| Some(Estimate::exact(point.seeds as f64)));
@@ -27,7 +27,7 @@ pub(super) fn seed_count_column(points: &[&Point]) -> Option<TableColumn> {
 /// Builds a column for each of the `measures` that applies to a point and is not hidden.
 pub(super) fn measure_columns(
     results: &Results,
-    points: &[&Point],
+    points: &[&SweepPoint],
     measures: &[Measure],
 ) -> Vec<TableColumn> {
     let estimates = |value| {

@@ -2,7 +2,7 @@
 //! count.
 
 use super::column::TableColumn;
-use crate::experiment::{Estimate, Results, Target};
+use crate::experiment::{Estimate, GoalResult, Results};
 use crate::report::dimension::Dimension;
 use crate::report::findings::format_goal;
 use crate::report::unit::Unit;
@@ -10,15 +10,15 @@ use crate::report::unit::Unit;
 pub(in crate::report) fn columns(results: &Results) -> Vec<TableColumn> {
     let targets: Vec<_> = results.targets.iter().collect();
     let rows = || results.targets.iter();
-    let capacity = |heading, bytes: fn(&Target) -> u64| {
-        let value = |target: &Target| {
+    let capacity = |heading, bytes: fn(&GoalResult) -> u64| {
+        let value = |target: &GoalResult| {
             target
                 .reached
                 .then(|| Estimate::exact(bytes(target) as f64))
         };
         TableColumn::of_numbers(heading, Unit::Bytes, rows().map(value))
     };
-    let reached = |target: &Target| if target.reached { "yes" } else { "no" }.to_owned();
+    let reached = |target: &GoalResult| if target.reached { "yes" } else { "no" }.to_owned();
     let ratios = TableColumn::of_numbers(
         "gets %",
         Unit::Percent,

@@ -3,8 +3,8 @@
 use super::column::TableColumn;
 use super::runs::{measure_columns, seed_count_column};
 use crate::Bytes;
-use crate::base::text::counted;
-use crate::experiment::{Estimate, Point, Results, TraceDetail, TraceSummary, group};
+use crate::base::text::pluralize;
+use crate::experiment::{Estimate, Results, SweepPoint, TraceDetail, TraceSummary, group_by_key};
 use crate::report::dimension::{Dimension, describe, with_settings};
 use crate::report::findings::Finding;
 use crate::report::measures::{
@@ -25,7 +25,7 @@ pub(in crate::report) struct TraceTable {
 
 /// Groups the indices of the traces that differ only in the seed that generated them.
 pub(in crate::report) fn seed_groups(results: &Results) -> Vec<Vec<usize>> {
-    group(0..results.traces.len(), |&index| {
+    group_by_key(0..results.traces.len(), |&index| {
         let trace = &results.traces[index];
         (&trace.name, &trace.settings)
     })
@@ -49,7 +49,7 @@ pub(in crate::report) fn tables(results: &Results) -> Vec<TraceTable> {
 
 impl TraceTable {
     fn new(results: &Results, trace: &TraceSummary, seed_count: usize) -> Self {
-        let is_on_trace = |point: &&Point| trace.is_of(&point.setup);
+        let is_on_trace = |point: &&SweepPoint| trace.is_used_by(&point.setup);
         let points: Vec<_> = results.points.iter().filter(is_on_trace).collect();
         let mut table = Self {
             header: Finding {
@@ -72,7 +72,7 @@ impl TraceTable {
 
     /// Adds the request counts and the ceilings: to the header if all rows share them, and
     /// otherwise as columns. They differ when the sweep varies the warm-up.
-    fn add_requests_and_ceilings(&mut self, results: &Results, points: &[&Point]) {
+    fn add_requests_and_ceilings(&mut self, results: &Results, points: &[&SweepPoint]) {
         let measures = [
             REQUESTS,
             WARMUP_REQUESTS,
@@ -98,7 +98,7 @@ impl TraceTable {
 
     /// Adds a column for each dimension in which the rows differ, and names the other dimensions
     /// in the header.
-    fn add_setups(&mut self, results: &Results, trace: &TraceSummary, points: &[&Point]) {
+    fn add_setups(&mut self, results: &Results, trace: &TraceSummary, points: &[&SweepPoint]) {
         let mut in_title = vec![Dimension::Trace];
         in_title.extend(trace.settings.keys().map(|key| Dimension::Setting(key)));
         self.setups = TableColumn::of_setups(results, points, &in_title);
@@ -122,11 +122,11 @@ impl TraceTable {
 fn describe_contents(trace: &TraceSummary, seed_count: usize) -> String {
     let mut text = format!(
         "{} of {} in all",
-        counted(trace.objects, "object"),
-        Bytes(trace.distinct_bytes).rounded()
+        pluralize(trace.objects, "object"),
+        Bytes(trace.distinct_bytes).human_readable()
     );
     if trace.clients > 0 {
-        text += &format!(", {}", counted(trace.clients, "client"));
+        text += &format!(", {}", pluralize(trace.clients, "client"));
     }
     if let Some(seed) = trace.seed
         && seed_count > 1

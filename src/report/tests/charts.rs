@@ -49,7 +49,8 @@ fn only_what_the_sweep_has_data_for_is_drawn() {
 #[test]
 fn capacity_is_on_a_log_axis_under_the_ceiling() {
     let curve = [(16, 600), (1, 200), (4, 400)];
-    let runs = curve.map(|(size, hits)| RunResult::sample("lru", "none", hits).mebibytes(size));
+    let runs =
+        curve.map(|(size, hits)| RunResult::sample("lru", "none", hits).with_mebibytes(size));
     let results = results_of(runs, &[]);
     let (lru, ceiling) = (
         &lines(&results, "lru")[0],
@@ -69,8 +70,8 @@ fn capacity_is_on_a_log_axis_under_the_ceiling() {
 fn a_line_never_joins_runs_that_differ_in_a_setting() {
     let runs = [("hash", 100), ("random", 300)].map(|(mapping, hits)| {
         [1, 2].map(|size| {
-            let run = RunResult::sample("lru", "none", hits + size).mebibytes(size);
-            run.setting("mapping", mapping)
+            let run = RunResult::sample("lru", "none", hits + size).with_mebibytes(size);
+            run.with_setting("mapping", mapping)
         })
     });
     let results = results_of(runs.into_iter().flatten(), &[]);
@@ -87,7 +88,7 @@ fn a_line_never_joins_runs_that_differ_in_a_setting() {
 #[test]
 fn a_swept_setting_is_an_axis_in_the_order_of_the_sweep() {
     let runs = [("1h", 300), ("1d", 340)].map(|(window, hits)| {
-        RunResult::sample("nb-lru", "none", hits).setting("learn.window", window)
+        RunResult::sample("nb-lru", "none", hits).with_setting("learn.window", window)
     });
     let line = &lines(&results_of(runs, &[]), "nb-lru")[0];
     assert_eq!(values(line), [("1h", "30.00%"), ("1d", "34.00%")]);
@@ -95,8 +96,8 @@ fn a_swept_setting_is_an_axis_in_the_order_of_the_sweep() {
 
 #[test]
 fn cases_whose_names_differ_only_in_punctuation_get_files_of_their_own() {
-    let runs =
-        ["a b", "a/b", "A_B"].map(|value| RunResult::sample("lru", "none", 1).setting("k", value));
+    let runs = ["a b", "a/b", "A_B"]
+        .map(|value| RunResult::sample("lru", "none", 1).with_setting("k", value));
     let names = chart_names(&results_of(runs, &[])).join(" ");
     assert_contains(
         &names,
@@ -106,7 +107,7 @@ fn cases_whose_names_differ_only_in_punctuation_get_files_of_their_own() {
 
 #[test]
 fn cases_that_are_not_drawn_are_counted() {
-    let runs = (1..=65).map(|size| RunResult::sample("lru", "none", 1).mebibytes(size));
+    let runs = (1..=65).map(|size| RunResult::sample("lru", "none", 1).with_mebibytes(size));
     assert_contains(
         &files(&results_of(runs, &[]))["report.html"],
         "the other 5 are in the result files",

@@ -21,7 +21,7 @@ proptest! {
 
     #[test]
     fn results_survive_json_bit_for_bit(name in "(?s).{0,12}", ratio in 0.0..1.0f64, count: u64) {
-        let mut run = RunResult::sample("lru", "none", 250).seeded(count).setting(&name, &name);
+        let mut run = RunResult::sample("lru", "none", 250).with_seed(count).with_setting(&name, &name);
         run.measures.hit_ratio = ratio;
         run.measures.control_bytes = count;
         run.measures.latency = Some(Latency { mean_ms: ratio / 3.0, ..Latency::default() });
@@ -60,7 +60,7 @@ fn every_number_of_a_run_in_json_is_a_column_in_csv() {
 
 #[test]
 fn the_summary_has_each_mean_with_its_interval() {
-    let runs = [250, 750].map(|hits| RunResult::sample("lru", "none", hits).seeded(hits));
+    let runs = [250, 750].map(|hits| RunResult::sample("lru", "none", hits).with_seed(hits));
     let csv_text = &files(&results_of(runs, &[]))["summary.csv"];
     assert_contains(csv_text, ",seeds,hit_ratio,hit_ratio_ci95,");
     // The interval is half the distance between the two seeds, times Student's t for one degree of
@@ -72,9 +72,9 @@ fn the_summary_has_each_mean_with_its_interval() {
 fn users_text_stays_text() {
     let name = "=1+1 <script>\"'&\u{1b}[2J\u{202e}\u{ffff}";
     let runs = [1, 2].map(|size| {
-        let mut run = RunResult::sample(name, "none", 250).mebibytes(size);
+        let mut run = RunResult::sample(name, "none", 250).with_mebibytes(size);
         run.setup.trace = name.into();
-        run.setting(name, &format!("{name}{size}"))
+        run.with_setting(name, &format!("{name}{size}"))
     });
     let results = results_of(runs, &[0.1]);
     let mut outputs = files(&results);

@@ -6,7 +6,7 @@ mod summary;
 
 use std::collections::BTreeMap;
 
-use crate::experiment::{Results, RunResult, TraceSummary, group};
+use crate::experiment::{Results, RunResult, TraceSummary, group_by_key};
 use crate::trace::Reading;
 
 /// Builds the results of a complete sweep of these runs, with a trace for each name that they use.
@@ -21,7 +21,7 @@ fn results_of(runs: impl IntoIterator<Item = RunResult>, target_hit_ratios: &[f6
         objects: 200,
         distinct_bytes: 2000,
     };
-    let traces = group(&results.runs, |run| run.setup.trace.clone());
+    let traces = group_by_key(&results.runs, |run| run.setup.trace.clone());
     results.traces = traces.into_iter().map(summary).collect();
     results
 }

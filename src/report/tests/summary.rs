@@ -1,7 +1,7 @@
 //! Tests of the tables and the findings.
 
 use super::{assert_contains, files, results_of};
-use crate::experiment::{FailedRun, Results, RunResult, Setup};
+use crate::experiment::{FailedRun, Results, RunResult, RunSetup};
 use crate::report::table;
 
 #[test]
@@ -13,7 +13,7 @@ fn one_run_is_shown_with_its_ceiling() {
 
 #[test]
 fn ceilings_that_differ_get_columns() {
-    let run = |warmup| RunResult::sample("lru", "none", 250).setting("warmup", warmup);
+    let run = |warmup| RunResult::sample("lru", "none", 250).with_setting("warmup", warmup);
     let mut cold = run("0%");
     cold.ceiling_hit_ratio = 0.7;
     let text = table(&results_of([cold, run("30%")], &[]));
@@ -23,7 +23,7 @@ fn ceilings_that_differ_get_columns() {
 
 #[test]
 fn a_classifier_that_lowers_the_hit_ratio_is_reported_as_a_cost() {
-    let mut runs = Results::sample_rows(1, [200, 230, 380, 370]).to_vec();
+    let mut runs = Results::sample_gain_runs(1, [200, 230, 380, 370]).to_vec();
     runs.push(RunResult::sample("lru", "central", 410));
     let text = table(&results_of(runs, &[]));
     assert_contains(
@@ -39,7 +39,7 @@ fn a_classifier_that_lowers_the_hit_ratio_is_reported_as_a_cost() {
 #[test]
 fn an_offline_reference_is_marked_everywhere_and_never_wins() {
     let runs = [("belady", 700), ("lru", 300), ("gds", 400)].map(|(policy, hits)| {
-        [1, 2].map(|size| RunResult::sample(policy, "none", hits + size).mebibytes(size))
+        [1, 2].map(|size| RunResult::sample(policy, "none", hits + size).with_mebibytes(size))
     });
     let results = results_of(runs.into_iter().flatten(), &[0.402]);
     let text = table(&results);
@@ -81,7 +81,7 @@ fn a_target_out_of_reach_says_whether_capacity_could_help() {
 
 #[test]
 fn a_target_that_only_the_mean_reaches_gets_a_caveat() {
-    let runs = [390, 420].map(|hits| RunResult::sample("lru", "none", hits).seeded(hits));
+    let runs = [390, 420].map(|hits| RunResult::sample("lru", "none", hits).with_seed(hits));
     assert_contains(
         &table(&results_of(runs, &[0.4])),
         "whose interval reaches below the target",
@@ -122,7 +122,7 @@ fn a_lead_is_judged_seed_by_seed() {
     let summary = |leads: [u64; 2]| {
         let seeds = [100, 500].into_iter().zip(leads).map(|(hits, lead)| {
             [("lru", hits), ("gds", hits + lead)].map(|(policy, policy_hits)| {
-                RunResult::sample(policy, "none", policy_hits).seeded(hits)
+                RunResult::sample(policy, "none", policy_hits).with_seed(hits)
             })
         });
         table(&results_of(seeds.flatten(), &[]))
@@ -150,7 +150,7 @@ fn a_target_says_when_it_is_reached_at_the_smallest_capacity_or_only_by_a_refere
 fn bytes_lost_in_splitting_a_budget_do_not_make_more_peers_cheaper() {
     let runs = [(64, 960, 300), (4, 1000, 400)].map(|(peers, total, hits)| {
         let mut run = RunResult::sample("lru", "none", hits);
-        run.setup = Setup {
+        run.setup = RunSetup {
             peers,
             capacity: "1kB".into(),
             capacity_is_total: true,

@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use crate::base::names::serde_as_text;
-use crate::base::units::{scaled_decimal, split_unit};
+use crate::base::units::{parse_scaled_decimal, split_unit};
 use crate::{Bytes, Error, Result, Span};
 
 /// A rate in bits per second, or no limit.
@@ -54,7 +54,7 @@ impl FromStr for Bandwidth {
             let scale = PREFIXES
                 .iter()
                 .find(|(name, _)| name.eq_ignore_ascii_case(prefix));
-            scaled_decimal(number, scale?.1)
+            parse_scaled_decimal(number, scale?.1)
         });
         bits.filter(|bits| *bits > 0)
             .map(Self::bits_per_second)

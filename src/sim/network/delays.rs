@@ -8,7 +8,7 @@ use super::matrix::DelayMatrix;
 use super::settings::{Distribution, Settings};
 use crate::Span;
 use crate::base::ids::PeerId;
-use crate::base::random::{Random, stream};
+use crate::base::random::{SeededRng, seeded_rng};
 
 /// The mean delay between each pair of different peers.
 #[derive(Debug)]
@@ -27,7 +27,7 @@ enum Topology {
 pub(crate) struct Delays {
     topology: Topology,
     /// The generator for exponential delays, or `None` if delays are constant.
-    random: Option<Random>,
+    random: Option<SeededRng>,
     pub(super) timeout: Span,
 }
 
@@ -45,7 +45,7 @@ impl Delays {
                     between: settings.far_delay,
                 },
             },
-            random: is_random.then(|| stream(seed, "delays")),
+            random: is_random.then(|| seeded_rng(seed, "delays")),
             timeout: settings.timeout,
         }
     }
@@ -72,6 +72,6 @@ impl Delays {
 }
 
 /// Draws a time from the exponential distribution with the given mean.
-pub(crate) fn draw_exponential(mean: Span, random: &mut Random) -> Span {
+pub(crate) fn draw_exponential(mean: Span, random: &mut SeededRng) -> Span {
     Span((-libm::log(1.0 - random.random::<f64>()) * mean.0 as f64) as u64)
 }

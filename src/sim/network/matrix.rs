@@ -7,8 +7,8 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::base::ids::PeerId;
-use crate::base::text::counted;
-use crate::base::units::scaled_decimal;
+use crate::base::text::pluralize;
+use crate::base::units::parse_scaled_decimal;
 use crate::{Error, Result, Span};
 
 #[derive(Debug, PartialEq)]
@@ -30,7 +30,7 @@ impl DelayMatrix {
                 let mut decoding = encoding_rs_io::DecodeReaderBytesBuilder::new();
                 decoding.strip_bom(true).build(file).read_to_end(&mut bytes)
             })
-            .map_err(|error| Error::reading(path, &error))?;
+            .map_err(|error| Error::cannot_read(path, &error))?;
         let name = path.display().to_string();
         Self::parse(&String::from_utf8_lossy(&bytes), &name)
     }
@@ -70,8 +70,8 @@ impl DelayMatrix {
         for Row { line, cells } in &rows {
             let refuse = |cause: String| Error::input(cause).at(format!("{name}:{line}"));
             if cells.len() - labels != rows.len() {
-                let found = counted((cells.len() - labels) as u64, "delay");
-                let rows = counted(rows.len() as u64, "row");
+                let found = pluralize((cells.len() - labels) as u64, "delay");
+                let rows = pluralize(rows.len() as u64, "row");
                 let cause = format!("this row has {found}, and the table has {rows}");
                 return Err(refuse(cause).remedy(SHAPE_REMEDY));
             }
@@ -147,7 +147,7 @@ fn parse_delay(cell: &str, separator: u8) -> Option<Span> {
             .ok()
             .filter(|ms| (0.0..1e12).contains(ms))
     };
-    (scaled_decimal(&cell, 1_000_000).map(Span))
+    (parse_scaled_decimal(&cell, 1_000_000).map(Span))
         .or_else(|| scientific().map(|ms| Span::from_secs_f64(ms / 1e3)))
         .or_else(|| cell.parse().ok())
 }

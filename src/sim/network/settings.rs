@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::bandwidth::Bandwidth;
 use super::matrix::DelayMatrix;
 use crate::base::names::choice;
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 use crate::trace::Trace;
 use crate::{Bytes, Error, Result, Span, Time};
 
@@ -88,7 +88,7 @@ impl Settings {
     pub(in crate::sim) fn check(&self) -> Result<()> {
         if self.sites == 0 {
             return Err(Error::input("the peers need a site to stand at")
-                .key("network.sites")
+                .for_setting("network.sites")
                 .remedy("use 1 or more"));
         }
         Ok(())
@@ -109,7 +109,7 @@ impl Settings {
                     "network.matrix has {} sites for {} peers and a 0 on its diagonal, so \
                      messages between the peers of a site take no time",
                     matrix.sites(),
-                    grouped(peers.into()),
+                    with_commas(peers.into()),
                 ));
             }
         } else if self.sites == 1 && self.far_delay != Self::default().far_delay {
@@ -123,19 +123,19 @@ impl Settings {
             );
         }
         if self.origin == OriginTimes::Trace {
-            let times = trace.retrievals().unwrap_or_default();
+            let times = trace.retrieval_times().unwrap_or_default();
             let known = times.iter().filter(|seconds| !seconds.is_nan()).count();
             if known == 0 {
                 return Err(Error::input("the trace has no retrieval times")
-                    .key("network.origin")
+                    .for_setting("network.origin")
                     .remedy("use `model`, or a log that records them, such as Squid's"));
             }
             if known < times.len() {
                 notices.push(format!(
                     "{} of {} requests have no retrieval time; network.origin_delay and \
                      network.origin_bandwidth give theirs",
-                    grouped((times.len() - known) as u64),
-                    grouped(times.len() as u64),
+                    with_commas((times.len() - known) as u64),
+                    with_commas(times.len() as u64),
                 ));
             }
         }

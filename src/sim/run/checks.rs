@@ -1,7 +1,7 @@
 //! The errors and notices that can be found before a run starts.
 
 use super::spec::{Run, TierSpec};
-use crate::base::text::{counted, grouped};
+use crate::base::text::{pluralize, with_commas};
 use crate::sim::schemes::Cooperation;
 use crate::sim::tier::{MAX_PEERS, Mapping, Router};
 use crate::{Error, Result, Span};
@@ -27,13 +27,13 @@ fn check_tier(run: &Run, tier: &TierSpec, notices: &mut Vec<String>) -> Result<(
     let (settings, trace, peers) = (tier.settings, run.trace(), tier.peer_count());
     settings.check()?;
     if !(1..=MAX_PEERS).contains(&peers) {
-        let cause = format!("a run cannot have {}", counted(peers.into(), "peer"));
-        let remedy = format!("use 1 to {}", grouped(MAX_PEERS.into()));
-        return Err(Error::input(cause).key("peers").remedy(remedy));
+        let cause = format!("a run cannot have {}", pluralize(peers.into(), "peer"));
+        let remedy = format!("use 1 to {}", with_commas(MAX_PEERS.into()));
+        return Err(Error::input(cause).for_setting("peers").remedy(remedy));
     }
     if run.warmup >= trace.len() {
         return Err(Error::input("the warm-up leaves no request to count")
-            .key("warmup")
+            .for_setting("warmup")
             .remedy("shorten the warm-up"));
     }
     if tier.cooperation.uses_ring() {
@@ -56,7 +56,7 @@ fn check_tier(run: &Run, tier: &TierSpec, notices: &mut Vec<String>) -> Result<(
     let depends_on_time = settings.network.is_some()
         || settings.churn.is_some()
         || tier.cooperation == Cooperation::Digest;
-    if depends_on_time && !trace.timed() {
+    if depends_on_time && !trace.has_times() {
         notices.push(
             "the trace has no times, so delays, churn and digests work with requests that are \
              one second apart"
@@ -106,9 +106,9 @@ fn mapping_notice(run: &Run, tier: &TierSpec) -> Option<String> {
                 format!(
                     "only {} of {} have a client (the trace has {}); mapping = \"random\" spreads \
                      requests over all",
-                    grouped(used_peers.len() as u64),
-                    counted(peers.into(), "peer"),
-                    grouped(run.trace().client_count() as u64),
+                    with_commas(used_peers.len() as u64),
+                    pluralize(peers.into(), "peer"),
+                    with_commas(run.trace().client_count() as u64),
                 )
             })
         }
@@ -123,7 +123,7 @@ fn slow_run_notice(run: &Run, tier: &TierSpec) -> Option<String> {
             "churn and maintenance under `{}` take about {} million rounds, which is slow; longer \
              periods or a shorter trace take fewer",
             tier.cooperation,
-            grouped((timers / 1e6) as u64),
+            with_commas((timers / 1e6) as u64),
         )
     })
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::spec::{Run, TierSpec};
 use crate::base::ids::PeerId;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 use crate::sim::metrics::{Measures, Timeline};
 use crate::sim::schemes::Cooperation;
 use crate::sim::tier::{Tier, TierConfig, Upstream, route_trace};
@@ -111,7 +111,7 @@ fn replay(
 fn tier_seed(run: &Run, level: usize) -> u64 {
     match level {
         0 => run.seed,
-        _ => mix(mix(run.seed).wrapping_add(level as u64)),
+        _ => splitmix64(splitmix64(run.seed).wrapping_add(level as u64)),
     }
 }
 
@@ -121,7 +121,7 @@ fn peers_for_offline_policies(run: &Run, level: usize) -> Option<Vec<PeerId>> {
     let spec = &run.tiers[level];
     let is_needed = spec.cooperation == Cooperation::None
         && spec.peer_count() > 1
-        && spec.groups.iter().any(|group| group.policy.offline());
+        && spec.groups.iter().any(|group| group.policy.is_offline());
     let seed = tier_seed(run, level);
     is_needed.then(|| route_trace(run.trace(), spec.settings.mapping, spec.peer_count(), seed))
 }

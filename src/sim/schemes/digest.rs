@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::base::ids::PeerId;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 use crate::chord::Node;
 use crate::sim::events::check_period;
 use crate::sim::metrics::{MessageKind, Payload, ServedBy};
@@ -57,7 +57,7 @@ impl Settings {
         ] {
             if !(1..=max).contains(&value) {
                 return Err(Error::input(format!("{value} is out of range"))
-                    .key(key)
+                    .for_setting(key)
                     .remedy(format!("use 1 to {max}")));
             }
         }
@@ -101,7 +101,7 @@ impl BloomFilter {
 }
 
 fn object_hashes(object: ObjectId, count: u32) -> impl Iterator<Item = u64> {
-    (0..count).map(move |number| mix(u64::from(number) << 32 | u64::from(object.0)))
+    (0..count).map(move |number| splitmix64(u64::from(number) << 32 | u64::from(object.0)))
 }
 
 #[derive(Clone, Default)]

@@ -26,12 +26,12 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub(in crate::sim) fn check(&self) -> Result<()> {
-        if self.local_share < Share::percent(100) {
+        if self.local_share < Share::from_percent(100) {
             return Ok(());
         }
         Err(
             Error::input("a local share of 100% leaves no room for an object at its home")
-                .key("home.local_share")
+                .for_setting("home.local_share")
                 .remedy("use less, or the scheme `none`"),
         )
     }

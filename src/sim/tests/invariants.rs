@@ -4,12 +4,12 @@ use rand::RngExt;
 
 use super::log::LogEntry;
 use super::support::{TestRun, outcomes, random_rows};
-use crate::base::random::stream;
+use crate::base::random::seeded_rng;
 use crate::sim::Cooperation;
 
 /// Slow links and fast churn, so that peers depart during lookups and transfers.
 pub(super) fn unstable_settings(seed: u64) -> String {
-    let mut random = stream(seed, "settings");
+    let mut random = seeded_rng(seed, "settings");
     let mut any = |choices: &[&'static str]| choices[random.random_range(0..choices.len())];
     let network = format!(
         "network = {{ delay = '{}', distribution = '{}', uplink = '{}', peer_bandwidth = '{}' }}",

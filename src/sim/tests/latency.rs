@@ -134,7 +134,11 @@ fn exponential_delays_keep_their_mean_and_have_a_tail() {
 fn the_origin_can_take_the_time_that_the_trace_logged() {
     let settings = toml::from_str("requests = 300\nobjects = 50").unwrap();
     let trace = crate::trace::generate(&settings, 1).unwrap().trace;
-    let logged = trace.retrievals().unwrap().iter().map(|it| f64::from(*it));
+    let logged = trace
+        .retrieval_times()
+        .unwrap()
+        .iter()
+        .map(|it| f64::from(*it));
     let mean_ms = logged.sum::<f64>() / 300.0 * 1e3;
     let mut test_run = TestRun::new(&[], "none", 1, 1, "network.origin = 'trace'");
     test_run.workload = crate::sim::Workload::new(trace.into());

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::support::{Row, TestRun, outcomes, owner, random_rows, ring, traffic};
 use crate::base::ids::PeerId;
-use crate::base::random::stream;
+use crate::base::random::seeded_rng;
 use crate::chord::{Id, Ring};
 
 /// An LRU cache: object, size and when it was stored, the least recently used first.
@@ -50,7 +50,7 @@ struct ComparedCounts {
 fn hops(ring: &Ring, peer: usize, object: u32) -> u64 {
     let (layout, mut hops) = (ring.layout(), 0);
     let key = layout.key(Id::of(format!("/{object}").as_bytes()));
-    ring.walk(layout.first_node(PeerId(peer as u32)), key, |_| hops += 1);
+    ring.route(layout.first_node(PeerId(peer as u32)), key, |_| hops += 1);
     hops
 }
 
@@ -135,7 +135,7 @@ fn without_delays_every_count_equals_a_naive_models() {
          origin_bandwidth = 'unlimited' }",
     ];
     for seed in 0..30 {
-        let mut random = stream(seed, "case");
+        let mut random = seeded_rng(seed, "case");
         let mut rows = random_rows(seed, 400, 1.0);
         (rows.iter_mut().zip(0..)).for_each(|(row, second)| row.0 = second.into());
         let mut group = || {

@@ -157,7 +157,13 @@ fn reduced_latency_is_the_share_of_retrieval_time_that_fell_on_hits() {
     let settings = toml::from_str("requests = 300\nobjects = 50").unwrap();
     let trace = crate::trace::generate(&settings, 1).unwrap().trace;
     let (mut all, mut on_hits) = (0.0, 0.0);
-    for (position, seconds) in trace.retrievals().unwrap().iter().enumerate().skip(100) {
+    for (position, seconds) in trace
+        .retrieval_times()
+        .unwrap()
+        .iter()
+        .enumerate()
+        .skip(100)
+    {
         let is_hit = trace.objects()[..position].contains(&trace.objects()[position]);
         all += f64::from(*seconds);
         on_hits += f64::from(*seconds) * f64::from(is_hit);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use crate::base::ids::PeerId;
-use crate::base::random::stream;
+use crate::base::random::seeded_rng;
 use crate::base::score::Score;
 use crate::cache::Registry;
 use crate::chord::{Id, Layout, Ring};
@@ -21,7 +21,7 @@ pub(super) type Row = (f64, u32, u32, u64);
 
 /// Requests of twelve clients, skewed over sixty objects of up to 40 kB.
 pub(super) fn random_rows(seed: u64, count: usize, mean_gap: f64) -> Vec<Row> {
-    let (mut random, mut seconds) = (stream(seed, "rows"), 0.0);
+    let (mut random, mut seconds) = (seeded_rng(seed, "rows"), 0.0);
     let row = |_| {
         seconds += 2.0 * mean_gap * random.random::<f64>();
         let object = (60.0 * random.random::<f64>().powi(2)) as u32;

@@ -37,7 +37,7 @@ impl Overlay {
         let first = *members.first()?;
         let lookup_path = |(object, key): (u32, &RingKey)| {
             let mut path = vec![first];
-            ring.walk(first, *key, |node| path.push(node));
+            ring.route(first, *key, |node| path.push(node));
             (ObjectId(object), path)
         };
         let paths = (0..).zip(&self.keys).take(SAMPLED_OBJECTS).map(lookup_path);

@@ -6,7 +6,7 @@
 use crate::ClientId;
 use crate::base::ids::PeerId;
 use crate::base::names::choice;
-use crate::base::random::{mix, reduce_to_range};
+use crate::base::random::{reduce_to_range, splitmix64};
 use crate::chord::Id;
 use crate::sim::workload::{Request, RequestBlock, RequestSource, TraceSource};
 use crate::trace::Trace;
@@ -63,7 +63,7 @@ impl Router {
             }
             Mapping::Modulo | Mapping::Hash | Mapping::Random => Self::Random {
                 peers,
-                salt: mix(mix(seed)),
+                salt: splitmix64(splitmix64(seed)),
             },
             Mapping::RoundRobin => Self::RoundRobin { peers },
         }
@@ -76,7 +76,7 @@ impl Router {
             Self::Single => PeerId(0),
             Self::ByClient(ref peers) => peers[request.client.unwrap_or_default().index()],
             Self::Random { peers, salt } => {
-                let hash = mix(salt.wrapping_add(request.position.into()));
+                let hash = splitmix64(salt.wrapping_add(request.position.into()));
                 PeerId(reduce_to_range(hash, peers))
             }
             Self::RoundRobin { peers } => PeerId(request.position % peers),
@@ -108,9 +108,14 @@ impl Router {
             Self::ByClient(_) => request.client.unwrap_or_default().0,
             Self::Single | Self::Random { .. } | Self::RoundRobin { .. } => request.position,
         };
-        let hash = mix(key.into());
+        let hash = splitmix64(key.into());
         let any_present = *present.get(reduce_to_range(hash, present.len() as u32) as usize)?;
-        let probe = |number| PeerId(reduce_to_range(mix(hash.wrapping_add(number)), peers));
+        let probe = |number| {
+            PeerId(reduce_to_range(
+                splitmix64(hash.wrapping_add(number)),
+                peers,
+            ))
+        };
         let found = (0..MAX_PROBES).map(probe).find(|peer| is_present(*peer));
         Some(found.unwrap_or(any_present))
     }

@@ -248,13 +248,15 @@ impl<'a> Cleaner<'a> {
         };
         for (position, (&time, &object)) in trace.times.iter().zip(&trace.objects).enumerate() {
             let client = trace.clients().map(|all| trace.client_name(all[position]));
-            let media_type = trace.types().map(|all| all[object.index()]);
+            let media_type = trace.media_types().map(|all| all[object.index()]);
             let record = Record {
                 fields,
                 time,
                 client: client.unwrap_or_default(),
                 content_type: media_type.map_or("", MediaType::name).as_bytes(),
-                retrieval_time: trace.retrievals().map_or(f32::NAN, |all| all[position]),
+                retrieval_time: trace
+                    .retrieval_times()
+                    .map_or(f32::NAN, |all| all[position]),
                 ..Record::EMPTY
             };
             let size = trace.sizes[object.index()].0;

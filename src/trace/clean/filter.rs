@@ -4,7 +4,7 @@ use memchr::memmem::Finder;
 
 use super::kept::SIZE_NOT_LOGGED;
 use super::reason::DropReason;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 use crate::trace::media::MediaType;
 use crate::trace::names::as_number;
 use crate::trace::record::{NameKind, Record};
@@ -86,9 +86,9 @@ impl<'a> RecordFilter<'a> {
     /// Whether the object with this number is in the sample.
     #[inline]
     pub fn samples_number(&self, number: u64) -> bool {
-        // With a single `mix`, the sample would fill only a part of any table that hashes by `mix`.
+        // With a single `splitmix64`, the sample would fill only a part of any table that hashes by `splitmix64`.
         self.sample_bound
-            .is_none_or(|bound| mix(!mix(number)) < bound)
+            .is_none_or(|bound| splitmix64(!splitmix64(number)) < bound)
     }
 
     /// Whether the object of this name is in the sample. The answer depends on the name alone, so
@@ -97,7 +97,7 @@ impl<'a> RecordFilter<'a> {
     pub fn samples_name(&self, name: &[u8]) -> bool {
         let hash = || {
             name.iter()
-                .fold(0, |hash, byte| mix(hash ^ u64::from(*byte)))
+                .fold(0, |hash, byte| splitmix64(hash ^ u64::from(*byte)))
         };
         self.sample_bound.is_none() || self.samples_number(as_number(name).unwrap_or_else(hash))
     }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::reason::DropReason;
-use crate::base::text::{counted, grouped};
+use crate::base::text::{pluralize, with_commas};
 use crate::trace::reading::Reading;
 use crate::trace::record::excerpt;
 use crate::trace::settings::{Format, Settings};
@@ -155,8 +155,8 @@ impl ReadingBuilder {
         };
         format!(
             "{} of {} {verb} malformed{lead_in}{}",
-            grouped(count),
-            counted(self.reading.records, "record"),
+            with_commas(count),
+            pluralize(self.reading.records, "record"),
             self.malformed_examples.concat()
         )
     }
@@ -168,7 +168,10 @@ impl ReadingBuilder {
             } else {
                 ""
             };
-            let (files, examples) = (counted(skipped.count, "file"), skipped.examples.join(", "));
+            let (files, examples) = (
+                pluralize(skipped.count, "file"),
+                skipped.examples.join(", "),
+            );
             format!("left out {files} ({reason}): {examples}{ellipsis}")
         };
         self.skipped_by_reason.iter().map(describe).collect()
@@ -197,8 +200,8 @@ impl ReadingBuilder {
         (dropped * 2 > self.reading.records).then(|| {
             format!(
                 "cleaning dropped most of the log, {} of {}: {}",
-                grouped(dropped),
-                counted(self.reading.records, "record"),
+                with_commas(dropped),
+                pluralize(self.reading.records, "record"),
                 describe_main_reasons(counts)
             )
         })
@@ -210,7 +213,7 @@ impl FileNotice {
         let (file, text) = (&self.first_file, &self.text);
         match self.other_files {
             0 => format!("{file}: {text}"),
-            others => format!("{file} and {}: {text}", counted(others, "more file")),
+            others => format!("{file} and {}: {text}", pluralize(others, "more file")),
         }
     }
 }
@@ -221,7 +224,7 @@ fn describe_main_reasons(counts: impl Iterator<Item = (DropReason, u64)>) -> Str
     counts.sort_by_key(|&(_, count)| Reverse(count));
     let (_, largest) = counts[0];
     let descriptions: Vec<_> = (counts.iter().take_while(|(_, count)| count * 10 >= largest))
-        .map(|(reason, count)| format!("{} {}", grouped(*count), reason.explanation()))
+        .map(|(reason, count)| format!("{} {}", with_commas(*count), reason.explanation()))
         .collect();
     descriptions.join("; ")
 }

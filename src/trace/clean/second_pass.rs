@@ -6,7 +6,7 @@ use std::mem::take;
 use super::kept::{FileRows, KeptRecords, SIZE_NOT_LOGGED, needs_record_sizes};
 use super::reading_builder::ReadingBuilder;
 use super::reason::DropReason;
-use crate::base::text::counted;
+use crate::base::text::pluralize;
 use crate::trace::dates::SECOND;
 use crate::trace::limits;
 use crate::trace::media::MediaType;
@@ -248,7 +248,7 @@ impl SecondPass<'_> {
                 self.reading.add_notice(format!(
                     "nothing follows the `?` in {}. Squid strips queries unless `strip_query_terms` \
                      is off, so different objects may count as one, which raises hit ratios",
-                    counted(stripped, "URL")
+                    pluralize(stripped, "URL")
                 ));
             }
         }

@@ -15,7 +15,7 @@ pub(in crate::trace) fn expand_paths(
 ) -> Result<Vec<(PathBuf, InputFile)>> {
     if paths.is_empty() {
         return Err(Error::input("no trace is given")
-            .key("trace.path")
+            .for_setting("trace.path")
             .remedy("name a log file, a folder or a glob"));
     }
     let mut files = Vec::new();
@@ -50,7 +50,7 @@ fn expand(path: &Path, visitor: &mut dyn FileVisitor) -> Result<Vec<PathBuf>> {
     let roots = match (fs::metadata(path), pattern) {
         (Ok(_), _) => vec![path.to_owned()],
         (Err(_), Some(pattern)) => glob_matches(pattern)?,
-        (Err(error), None) => return Err(Error::reading(path, &error)),
+        (Err(error), None) => return Err(Error::cannot_read(path, &error)),
     };
     let mut files = Vec::new();
     for root in roots {
@@ -79,7 +79,7 @@ fn glob_matches(pattern: &str) -> Result<Vec<PathBuf>> {
             .remedy("check the path")
     })?;
     found
-        .map(|path| path.map_err(|error| Error::reading(error.path(), error.error())))
+        .map(|path| path.map_err(|error| Error::cannot_read(error.path(), error.error())))
         .collect()
 }
 

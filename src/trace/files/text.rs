@@ -71,7 +71,10 @@ fn open(path: &Path) -> Result<(Stream<'static>, InputFile)> {
         name: path.display().to_string(),
         ..InputFile::default()
     };
-    Ok((stream.map_err(|error| Error::reading(path, &error))?, file))
+    Ok((
+        stream.map_err(|error| Error::cannot_read(path, &error))?,
+        file,
+    ))
 }
 
 /// Reads the whole stream, and converts it to UTF-8 if it is UTF-16.

@@ -19,7 +19,7 @@ pub(in crate::trace) fn unpack(
     file: &InputFile,
     visitor: &mut dyn FileVisitor,
 ) -> Result<()> {
-    let unreadable = |error| Error::reading(file.name.as_ref(), &error);
+    let unreadable = |error| Error::cannot_read(file.name.as_ref(), &error);
     if path.as_os_str() == "-" {
         let stream = Stream::new(io::stdin().lock()).map_err(unreadable)?;
         return unpack_stream(stream, file, 0, visitor);
@@ -73,7 +73,7 @@ fn unpack_stream(
         }),
         (mut stream, Packing::Zip) => {
             // A zip archive has its index at the end, so it must be read from a seekable file.
-            let unwritable = |error| Error::writing(&std::env::temp_dir(), &error);
+            let unwritable = |error| Error::cannot_write(&std::env::temp_dir(), &error);
             let mut copy = tempfile::tempfile().map_err(unwritable)?;
             io::copy(&mut stream, &mut copy).map_err(|error| file.damaged(error))?;
             unpack_zip(&copy, file, depth, visitor)

@@ -3,7 +3,7 @@
 use std::io::BufRead;
 
 use super::parser::{LineParser, is_blank, trim_line};
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 use crate::trace::clean::{Cleaner, DropReason};
 use crate::trace::files::{InputFile, Stream};
 use crate::trace::limits::MAX_LINE_LENGTH;
@@ -85,7 +85,7 @@ impl LineReader<'_, '_> {
         self.line_number += 1;
         let line = trim_line(line);
         if line.len() > MAX_LINE_LENGTH {
-            let limit = grouped(MAX_LINE_LENGTH as u64);
+            let limit = with_commas(MAX_LINE_LENGTH as u64);
             return Err(Error::input(format!("a line is longer than {limit} bytes"))
                 .at(self.place())
                 .remedy("check that this is a log with one record a line"));

@@ -34,5 +34,5 @@ mod words;
 pub(super) use csv::needs_formula_guard;
 pub(super) use detect::read;
 pub(super) use oracle::OracleRecord;
-pub(crate) use registry::formats;
+pub(crate) use registry::format_descriptions;
 pub(super) use table::EPOCH_SECONDS;

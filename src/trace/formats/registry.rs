@@ -39,8 +39,7 @@ pub(super) const REGISTRY: [(Format, FormatReader, &str); Format::ALL.len()] = {
 };
 
 /// The name and a one-line description of each format, in the order of [`Format`].
-// RENAME-LATER: format_descriptions
-pub(crate) fn formats() -> impl Iterator<Item = (&'static str, &'static str)> {
+pub(crate) fn format_descriptions() -> impl Iterator<Item = (&'static str, &'static str)> {
     let mut all = REGISTRY.map(|(format, _, description)| (format, description));
     all.sort_unstable();
     all.into_iter()

@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::settings::GeneratorSettings;
 use crate::Time;
-use crate::base::random::{Random, stream};
+use crate::base::random::{SeededRng, seeded_rng};
 
 /// Every generated trace starts on Monday, 2024-01-01.
 const START_MILLISECONDS: u64 = 1_704_067_200_000;
@@ -32,7 +32,7 @@ pub(super) struct Arrival {
 }
 
 pub(super) struct Arrivals {
-    random: Random,
+    random: SeededRng,
     segments: Vec<Segment>,
     current: usize,
     now: f64,
@@ -70,7 +70,7 @@ impl Arrivals {
             .collect();
         let area = |segment: &Segment| segment.rate * (segment.end - segment.start);
         Self {
-            random: stream(seed, "generated arrivals"),
+            random: seeded_rng(seed, "generated arrivals"),
             mean_gap: segments.iter().map(area).sum::<f64>() / settings.requests as f64,
             segments,
             current: 0,

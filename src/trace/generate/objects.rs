@@ -6,7 +6,7 @@ use std::io::Write;
 use rand::RngExt;
 
 use super::settings::{GeneratorSettings, SizeModel};
-use crate::base::random::{Random, mix, stream};
+use crate::base::random::{SeededRng, seeded_rng, splitmix64};
 use crate::trace::media::MediaType;
 use crate::trace::names::StringArena;
 use crate::{Bytes, ObjectId};
@@ -38,9 +38,9 @@ const MEDIA_MIX: [(MediaType, [u32; 2], f64, &str); 6] = [
 /// Creates objects, and holds the properties of those created so far, indexed by their ids.
 pub(super) struct ObjectFactory<'a> {
     settings: &'a GeneratorSettings,
-    random: Random,
+    random: SeededRng,
     /// The random stream for the variation between fetches of one object.
-    jitter: Random,
+    jitter: SeededRng,
     /// Each server's delay in seconds, and its seconds per byte.
     servers: Vec<(f64, f64)>,
     /// Each object's index in `servers`.
@@ -52,7 +52,7 @@ pub(super) struct ObjectFactory<'a> {
 
 impl<'a> ObjectFactory<'a> {
     pub fn new(settings: &'a GeneratorSettings, seed: u64) -> Self {
-        let mut random = stream(seed, "generated objects");
+        let mut random = seeded_rng(seed, "generated objects");
         let server = |_| {
             let delay = settings.origin_delay.as_secs_f64() * log_normal(&mut random, 0.7);
             let seconds_per_byte = log_normal(&mut random, 0.7) / MEDIAN_BYTES_PER_SECOND;
@@ -62,7 +62,7 @@ impl<'a> ObjectFactory<'a> {
             settings,
             servers: (0..HOSTS).map(server).collect(),
             random,
-            jitter: stream(seed, "generated retrievals"),
+            jitter: seeded_rng(seed, "generated retrievals"),
             hosts: Vec::new(),
             sizes: Vec::new(),
             media_types: Vec::new(),
@@ -95,7 +95,10 @@ impl<'a> ObjectFactory<'a> {
                 Demand::Repeated => uniform * uniform * uniform,
                 Demand::Once => uniform,
             };
-        let (host, folder) = (host as u8, mix(id.into()) % u64::from(FOLDERS_PER_HOST));
+        let (host, folder) = (
+            host as u8,
+            splitmix64(id.into()) % u64::from(FOLDERS_PER_HOST),
+        );
         let urls = &mut self.urls;
         write!(
             urls.bytes,
@@ -127,7 +130,7 @@ impl<'a> ObjectFactory<'a> {
 }
 
 /// Draws a log-normal factor with median 1, by the method of Box and Muller.
-fn log_normal(random: &mut Random, sigma: f64) -> f64 {
+fn log_normal(random: &mut SeededRng, sigma: f64) -> f64 {
     let radius = (-2.0 * libm::log(1.0 - random.random::<f64>())).sqrt();
     libm::exp(sigma * radius * libm::cos(TAU * random.random::<f64>()))
 }

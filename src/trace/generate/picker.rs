@@ -6,7 +6,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 use super::arrivals::Arrival;
 use super::objects::{Demand, ObjectFactory};
 use super::settings::GeneratorSettings;
-use crate::base::random::{Random, mix, stream};
+use crate::base::random::{SeededRng, seeded_rng, splitmix64};
 use crate::{ObjectId, Share};
 
 /// A repeated request is one of this many latest ones, not counting one-timers and the flash crowd.
@@ -32,7 +32,7 @@ const VACANT: RankedObject = RankedObject {
 pub(super) struct RequestPicker<'a> {
     pub objects: ObjectFactory<'a>,
     settings: &'a GeneratorSettings,
-    random: Random,
+    random: SeededRng,
     zipf: WeightedAliasIndex<f64>,
     ranks_per_catalogue: usize,
     /// A slot for each rank of the common catalogue, then of each community's own catalogue, and
@@ -55,7 +55,7 @@ impl<'a> RequestPicker<'a> {
         Self {
             objects: ObjectFactory::new(settings, seed),
             settings,
-            random: stream(seed, "generated requests"),
+            random: seeded_rng(seed, "generated requests"),
             zipf: WeightedAliasIndex::new(weights.collect()).expect("weights are from 0 to 1"),
             ranks_per_catalogue: ranks as usize,
             slots: vec![VACANT; (ranks * catalogues + settings.flash_objects) as usize],
@@ -119,7 +119,7 @@ impl<'a> RequestPicker<'a> {
         }
         // Each rank gets its new object at a different phase, so that popularity drifts evenly.
         let period = self.settings.drift.map_or(0, |drift| {
-            let phase = mix(slot as u64) as f64 / u64::MAX as f64;
+            let phase = splitmix64(slot as u64) as f64 / u64::MAX as f64;
             (seconds / drift.as_secs_f64() + phase) as u32
         });
         self.object_in(slot, period)

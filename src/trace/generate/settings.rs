@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::names::choice;
-use crate::base::text::grouped;
+use crate::base::text::with_commas;
 use crate::trace::limits::{MAX_OBJECTS, MAX_REQUESTS};
 use crate::{Bytes, Error, Result, Share, Span};
 
@@ -74,19 +74,19 @@ impl Default for GeneratorSettings {
             clients: 400,
             zipf: 0.8,
             duration: Span::from_secs(3 * 86_400),
-            daily_swing: Share::percent(50),
-            locality: Share::percent(25),
-            one_timers: Share::percent(20),
+            daily_swing: Share::from_percent(50),
+            locality: Share::from_percent(25),
+            one_timers: Share::from_percent(20),
             sizes: SizeModel::Web,
             median_size: Bytes(8 << 10),
             size_sigma: 1.2,
             origin_delay: Span(120_000_000),
             communities: 1,
-            overlap: Share::percent(50),
+            overlap: Share::from_percent(50),
             drift: None,
-            flash_crowd: Share::percent(0),
-            flash_start: Share::percent(60),
-            flash_length: Share::percent(5),
+            flash_crowd: Share::from_percent(0),
+            flash_start: Share::from_percent(60),
+            flash_length: Share::from_percent(5),
             flash_objects: 20,
         }
     }
@@ -97,9 +97,9 @@ impl GeneratorSettings {
     /// locality, daily cycle, one-timer or retrieval time.
     pub fn plain() -> Self {
         Self {
-            daily_swing: Share::percent(0),
-            locality: Share::percent(0),
-            one_timers: Share::percent(0),
+            daily_swing: Share::from_percent(0),
+            locality: Share::from_percent(0),
+            one_timers: Share::from_percent(0),
             sizes: SizeModel::LogNormal,
             origin_delay: Span(0),
             ..Self::default()
@@ -121,7 +121,7 @@ impl GeneratorSettings {
     pub(crate) fn check(&self) -> Result<()> {
         let refuse = |key: &str, cause: String, remedy: String| {
             let key = format!("generate.{key}");
-            Err(Error::input(cause).key(&key).remedy(remedy))
+            Err(Error::input(cause).for_setting(&key).remedy(remedy))
         };
         let max_communities = self.clients.min(self.objects - self.objects.min(1)).max(1);
         for (key, value, min, max) in [
@@ -137,8 +137,12 @@ impl GeneratorSettings {
                     "communities" => ": each needs a client and an object of its own",
                     _ => "",
                 };
-                let remedy = format!("use {min} to {}{why}", grouped(max));
-                return refuse(key, format!("{} is out of range", grouped(value)), remedy);
+                let remedy = format!("use {min} to {}{why}", with_commas(max));
+                return refuse(
+                    key,
+                    format!("{} is out of range", with_commas(value)),
+                    remedy,
+                );
             }
         }
         for (key, value) in [("zipf", self.zipf), ("size_sigma", self.size_sigma)] {
@@ -168,7 +172,7 @@ impl GeneratorSettings {
                 return refuse(key, cause, "lower one of them".into());
             }
         }
-        if self.flash_crowd > Share::percent(99) {
+        if self.flash_crowd > Share::from_percent(99) {
             let cause = "a flash crowd cannot be all of the requests".into();
             return refuse("flash_crowd", cause, "use 99% or less".into());
         }

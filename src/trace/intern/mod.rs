@@ -16,7 +16,7 @@ mod tests {
     use std::collections::HashMap;
 
     use super::*;
-    use crate::base::random::mix;
+    use crate::base::random::splitmix64;
 
     #[test]
     fn ids_and_largest_sizes_equal_those_of_a_map() {
@@ -25,10 +25,10 @@ mod tests {
             if rank.is_multiple_of(4) {
                 rank * 11
             } else {
-                mix(rank)
+                splitmix64(rank)
             }
         };
-        let request = |step| (name(mix(step) % 400_000), mix(step) as u32);
+        let request = |step| (name(splitmix64(step) % 400_000), splitmix64(step) as u32);
         let mut requests: Vec<_> = (0..500_000).map(request).collect();
         requests.extend([(0, 1), (u64::MAX, 0), (0, 2)]);
         let (mut numbers, mut texts) = (NumberInterner::default(), Interner::default());

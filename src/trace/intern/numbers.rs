@@ -4,7 +4,7 @@
 
 use super::text::BATCH_SIZE;
 use crate::base::prefetch::prefetch;
-use crate::base::random::mix;
+use crate::base::random::splitmix64;
 use crate::{Bytes, ObjectId};
 
 /// Numbers below this limit index an array directly. Many traces number their objects from 0 or 1,
@@ -99,7 +99,7 @@ impl NumberInterner {
     /// passes through the old and the new buckets in order.
     #[inline]
     fn home(&self, number: u64) -> usize {
-        (((mix(number) >> 32) * self.buckets.len() as u64) >> 32) as usize
+        (((splitmix64(number) >> 32) * self.buckets.len() as u64) >> 32) as usize
     }
 
     /// The bucket and slot that hold `number`, or else those of the first free slot.

@@ -175,7 +175,7 @@ fn a_sample_keeps_whole_objects_and_contains_every_smaller_sample() {
         .collect();
     let sample = |percent| {
         let settings = Settings {
-            sample: Share::percent(percent),
+            sample: Share::from_percent(percent),
             ..Settings::default()
         };
         let trace = load_files(&[&keys], &settings).unwrap().trace;
@@ -197,7 +197,7 @@ fn a_hit_in_squid_takes_the_retrieval_time_of_the_last_miss_before_it() {
         1700000004.000 30 c TCP_REFRESH_UNMODIFIED/200 9 GET http://a/ - HIER_DIRECT/a -\n\
         1700000005.000 500 c TCP_REFRESH_MODIFIED/200 9 GET http://a/ - HIER_DIRECT/a -\n";
     let trace = load_files(&[log], &Settings::default()).unwrap().trace;
-    let retrievals = trace.retrievals().unwrap();
+    let retrievals = trace.retrieval_times().unwrap();
     assert!(retrievals[0].is_nan());
     assert_eq!(retrievals[1..], [0.25, 0.25, 0.25, 0.5]);
 }

@@ -31,7 +31,7 @@ fn the_share_of_requests_for_shared_objects_equals_the_overlap() {
     for percent in [0, 30, 100] {
         let trace = generated(|settings| {
             (settings.clients, settings.communities, settings.objects) = (4, 4, 250);
-            settings.overlap = Share::percent(percent);
+            settings.overlap = Share::from_percent(percent);
         });
         let shared = Profile::of(&trace).sharing.unwrap().shared_request_share;
         assert!(
@@ -57,7 +57,7 @@ fn with_drift_no_early_object_is_requested_at_the_end() {
 
 #[test]
 fn a_flash_crowd_raises_the_request_rate_only_while_it_lasts() {
-    let trace = generated(|settings| settings.flash_crowd = Share::percent(80));
+    let trace = generated(|settings| settings.flash_crowd = Share::from_percent(80));
     let slots = Profile::of(&trace).requests_over_time;
     let factor = |slot: usize| slots[slot].1 as f64 / slots[20].1 as f64;
     assert!((4.0..6.0).contains(&factor(62)) && factor(55) < 1.3 && factor(70) < 1.3);

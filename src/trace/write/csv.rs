@@ -31,10 +31,10 @@ pub(super) fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
             out.write_all(b",")?;
             write_name(trace.client_name(clients[position]), out)?;
         }
-        if let Some(types) = trace.types() {
+        if let Some(types) = trace.media_types() {
             write!(out, ",{}", types[object.index()])?;
         }
-        match trace.retrievals().map(|all| all[position]) {
+        match trace.retrieval_times().map(|all| all[position]) {
             Some(seconds) if seconds.is_nan() => out.write_all(b",")?,
             Some(seconds) => write!(out, ",{seconds}")?,
             None => {}

@@ -27,7 +27,7 @@ fn object_numbers(trace: &Trace) -> Vec<u64> {
 pub(super) fn check_fits_oracle(trace: &Trace) -> Result<()> {
     let limit = u64::from(u32::MAX);
     let cause = if let Some(size) = trace.sizes.iter().find(|size| size.0 > limit) {
-        let size = size.rounded();
+        let size = size.human_readable();
         format!("an object has {size}, and oracle-general holds sizes below 4GiB")
     } else if trace
         .times

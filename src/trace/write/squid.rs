@@ -28,7 +28,9 @@ pub(super) fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
     let escape_clients = need_escapes(&trace.client_names);
     let escape_objects = objects_need_escapes(trace);
     for (position, (time, &object)) in trace.times.iter().zip(&trace.objects).enumerate() {
-        let retrieval_time = trace.retrievals().map_or(f32::NAN, |all| all[position]);
+        let retrieval_time = trace
+            .retrieval_times()
+            .map_or(f32::NAN, |all| all[position]);
         // The elapsed time is read back as a retrieval time only if the request was a miss.
         let (result, hierarchy) = match retrieval_time.is_nan() {
             true => ("TCP_HIT", "HIER_NONE"),
@@ -41,7 +43,7 @@ pub(super) fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
         write_word(client.unwrap_or_default(), escape_clients, out)?;
         write!(out, " {result}/200 {} GET ", trace.sizes[object.index()].0)?;
         write_word(&trace.object_name(object), escape_objects, out)?;
-        let media_type = trace.types().map(|types| types[object.index()]);
+        let media_type = trace.media_types().map(|types| types[object.index()]);
         let content_type = media_type.map_or("-", MediaType::content_type);
         writeln!(out, " - {hierarchy}/- {content_type}")?;
     }

@@ -84,7 +84,7 @@ impl<'a> ScanModel<'a> {
     }
 
     fn retrieval(&self, request: NaiveRequest) -> f64 {
-        let seconds = self.case.trace.retrievals().unwrap()[request.position];
+        let seconds = self.case.trace.retrieval_times().unwrap()[request.position];
         (f64::from(seconds) * 1e9).round() / 1e9
     }
 

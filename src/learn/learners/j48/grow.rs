@@ -8,7 +8,7 @@ use crate::learn::learners::entropy::Entropy;
 use crate::learn::learners::numeric::midpoint;
 use crate::learn::learners::training::{ClassCounts, minus, total};
 use crate::learn::learners::tree::{MAX_DEPTH, SplitTest};
-use crate::learn::table::{Attribute, SortedValue, Table};
+use crate::learn::table::{Attribute, FeatureTable, SortedValue};
 
 /// C4.5 makes no cut between values that are closer together than this.
 const MIN_GAP: f64 = 1e-5;
@@ -27,7 +27,7 @@ struct CandidateSplit {
 }
 
 struct GainRatioGrower<'a> {
-    table: &'a Table,
+    table: &'a FeatureTable,
     entropy: Entropy,
     min_leaf: f64,
     /// The distinct values of each numeric column in ascending order.
@@ -40,7 +40,7 @@ struct GainRatioGrower<'a> {
     in_branch: Vec<bool>,
 }
 
-pub(super) fn grow(table: &Table, rows: Vec<WeightedRow>, min_leaf: u32) -> RecursiveTree {
+pub(super) fn grow(table: &FeatureTable, rows: Vec<WeightedRow>, min_leaf: u32) -> RecursiveTree {
     let attributes = &table.schema.attributes;
     let sort = |(column, attribute): (usize, &Attribute)| match attribute.values {
         None => table.sorted_column(column),

@@ -7,13 +7,13 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::recursive::{RecursiveTree, TOLERANCE, WeightedRow, class_counts, training_errors};
 use crate::learn::learners::training::{ClassCounts, total};
-use crate::learn::table::Table;
+use crate::learn::table::FeatureTable;
 
 /// The simpler tree is preferred unless it is expected to make more than this many extra errors.
 const MARGIN: f64 = 0.1 + TOLERANCE;
 
 pub(super) struct Pruner<'a> {
-    table: &'a Table,
+    table: &'a FeatureTable,
     confidence: f64,
     /// The quantile of the standard normal distribution that corresponds to `confidence`.
     z: f64,
@@ -21,7 +21,7 @@ pub(super) struct Pruner<'a> {
 }
 
 impl<'a> Pruner<'a> {
-    pub(super) fn new(table: &'a Table, confidence: f64) -> Self {
+    pub(super) fn new(table: &'a FeatureTable, confidence: f64) -> Self {
         Self {
             table,
             confidence,

@@ -2,7 +2,7 @@
 
 use crate::learn::learners::training::{ClassCounts, total};
 use crate::learn::learners::tree::{NodeSplit, SplitTest, Tree, TreeNode};
-use crate::learn::table::Table;
+use crate::learn::table::FeatureTable;
 
 /// Weights and gains that differ by less than this are treated as equal.
 pub(super) const TOLERANCE: f64 = 1e-6;
@@ -40,7 +40,11 @@ pub(super) struct ColumnTest {
 impl ColumnTest {
     /// Returns the rows of each branch. A row with a missing value is divided among the branches in
     /// proportion to the weights of their other rows.
-    pub(super) fn divide(&self, table: &Table, rows: &[WeightedRow]) -> Vec<Vec<WeightedRow>> {
+    pub(super) fn divide(
+        &self,
+        table: &FeatureTable,
+        rows: &[WeightedRow],
+    ) -> Vec<Vec<WeightedRow>> {
         let column = &table.columns[self.column];
         let mut branches = vec![Vec::new(); self.test.branch_count()];
         let mut missing = Vec::new();

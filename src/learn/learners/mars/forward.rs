@@ -11,7 +11,7 @@ use super::settings::Settings;
 use super::splines::{BasisFunction, Factor, SplineTerm};
 use super::vectors::{dot, normalise, orthogonalise, subtract_scaled};
 use crate::learn::learners::training::TrainingData;
-use crate::learn::table::{SortedValue, Table};
+use crate::learn::table::{FeatureTable, SortedValue};
 
 /// A vector counts as linearly dependent on the basis unless more than this share of its squared
 /// length lies outside the basis.
@@ -26,7 +26,7 @@ struct ImputedColumn {
 }
 
 impl ImputedColumn {
-    fn new(table: &Table, column: usize) -> Self {
+    fn new(table: &FeatureTable, column: usize) -> Self {
         let mut entries = table.sorted_column(column);
         let middle = entries.len() / 2;
         let median = entries.get(middle).map_or(0.0, |entry| entry.value);
@@ -52,7 +52,7 @@ struct CandidateTerms {
 }
 
 struct ForwardPass<'a> {
-    table: &'a Table,
+    table: &'a FeatureTable,
     settings: &'a Settings,
     columns: Vec<ImputedColumn>,
     terms: Vec<SplineTerm>,

@@ -13,9 +13,9 @@ use rand::RngExt;
 
 use super::nodes::{MAX_DEPTH, NodeSplit, SplitTest, Tree, TreeNode};
 use super::partition::stable_partition;
-use crate::base::random::Random;
+use crate::base::random::SeededRng;
 use crate::learn::learners::numeric::midpoint;
-use crate::learn::table::Table;
+use crate::learn::table::FeatureTable;
 
 /// The rank of a missing value, which sorts after all known values.
 const MISSING_RANK: u32 = u32::MAX;
@@ -57,7 +57,7 @@ impl WeightedTarget {
 /// Restricts each split to a random subset of the columns.
 pub(crate) struct ColumnSampler {
     pub(crate) columns_per_split: usize,
-    pub(crate) random: Random,
+    pub(crate) random: SeededRng,
 }
 
 impl ColumnSampler {
@@ -120,14 +120,14 @@ impl Sub for TargetSums {
 
 /// A feature table whose columns have been sorted, on which any number of trees can be grown.
 pub(crate) struct PresortedTable<'a> {
-    table: &'a Table,
+    table: &'a FeatureTable,
     columns: Vec<Vec<RankedRow>>,
     /// The distinct values of each column, indexed by rank.
     distinct_values: Vec<Vec<f64>>,
 }
 
 impl<'a> PresortedTable<'a> {
-    pub(crate) fn new(table: &'a Table) -> Self {
+    pub(crate) fn new(table: &'a FeatureTable) -> Self {
         let rank_column = |column: usize| {
             let mut rows = Vec::with_capacity(table.len());
             let mut distinct_values = Vec::new();

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
 use super::partition::stable_partition;
-use crate::learn::table::{Attribute, RowBatch, Table};
+use crate::learn::table::{Attribute, FeatureTable, RowBatch};
 
 /// No tree grows deeper than this, which bounds the recursion in growing and pruning.
 pub(crate) const MAX_DEPTH: usize = 500;
@@ -102,7 +102,7 @@ impl Tree {
     /// The nodes that a row visits, from the root to a leaf. Every split of the tree must have a
     /// `missing_branch`.
     #[inline]
-    pub(crate) fn path(&self, table: &Table, row: usize) -> impl Iterator<Item = usize> {
+    pub(crate) fn path(&self, table: &FeatureTable, row: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(0), move |index| {
             let split = self.nodes[*index].split.as_ref()?;
             let branch = match table.columns[split.column as usize][row] {
@@ -115,7 +115,7 @@ impl Tree {
 
     /// The leaf at which [`Self::path`] ends.
     #[inline]
-    pub(crate) fn leaf(&self, table: &Table, row: usize) -> usize {
+    pub(crate) fn leaf(&self, table: &FeatureTable, row: usize) -> usize {
         self.path(table, row).last().unwrap_or(0)
     }
 

@@ -248,13 +248,13 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::base::random::stream;
+    use crate::base::random::seeded_rng;
     use crate::chord::Layout;
 
     #[test]
     fn a_node_sees_its_own_entries_only_wherever_they_are_kept() {
         let nodes: Vec<_> = Layout::new(2, 1, 0).nodes().collect();
-        let mut random = stream(1, "updates");
+        let mut random = seeded_rng(1, "updates");
         let mut both = [false, true].map(|has_churn| EntryStore::new(2, 3, has_churn));
         let mut naive: Vec<(Node, DirectoryEntry)> = Vec::new();
         for _ in 0..20_000 {

@@ -121,7 +121,7 @@ impl Republisher {
             return;
         };
         let is_in_batch = |key: RingKey| match owner {
-            Some(owner) => key.is_from(first_key, owner),
+            Some(owner) => key.is_in_closed(first_key, owner),
             None => key == first_key,
         };
         let unsent = &mut self.unsent[holder.index()];

@@ -35,7 +35,7 @@ impl Settings {
         if self.replicas > successors {
             let cause = format!("{} replicas need as many successors", self.replicas);
             return Err(Error::input(cause)
-                .key("directory.replicas")
+                .for_setting("directory.replicas")
                 .remedy(format!(
                     "use {successors} or fewer, or raise ring.successors"
                 )));

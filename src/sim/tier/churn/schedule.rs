@@ -8,7 +8,7 @@ use rand::RngExt;
 use super::settings::{ChurnAction, ScriptedEvent, Settings, share_of_peers};
 use crate::Span;
 use crate::base::ids::PeerId;
-use crate::base::random::{Random, reduce_to_range, stream};
+use crate::base::random::{SeededRng, reduce_to_range, seeded_rng};
 use crate::sim::events::EventQueue;
 use crate::sim::network::draw_exponential;
 
@@ -36,7 +36,7 @@ pub(in crate::sim::tier) struct ChurnSchedule<'a> {
     indices: Vec<usize>,
     /// How often each peer has joined or departed.
     changes: Vec<u32>,
-    random: Random,
+    random: SeededRng,
 }
 
 impl<'a> ChurnSchedule<'a> {
@@ -55,7 +55,7 @@ impl<'a> ChurnSchedule<'a> {
             present_count: count - share_of_peers(settings.absent, count),
             indices: (0..count).collect(),
             changes: vec![0; count],
-            random: stream(seed, "churn"),
+            random: seeded_rng(seed, "churn"),
         };
         for (index, event) in settings.event.iter().enumerate() {
             let delay = event.at.map_or(Span(0), |at| at.resolve(duration));

@@ -5,7 +5,7 @@ use std::{fmt, str::FromStr};
 use serde::{Deserialize, Serialize};
 
 use crate::base::names::{choice, serde_as_text};
-use crate::base::text::counted;
+use crate::base::text::pluralize;
 use crate::sim::events::check_period;
 use crate::{Error, Result, Share, Span};
 
@@ -108,8 +108,8 @@ impl Default for Settings {
             lifetime: None,
             shape: 1.0,
             downtime: None,
-            crash_share: Share::percent(50),
-            absent: Share::percent(0),
+            crash_share: Share::from_percent(50),
+            absent: Share::from_percent(0),
             restart: Restart::Cold,
             detection: Span::from_secs(10),
             event: Vec::new(),
@@ -134,7 +134,7 @@ impl Settings {
         if !(0.1..=100.0).contains(&self.shape) {
             let cause = format!("lifetimes cannot have the shape {}", self.shape);
             return Err(Error::input(cause)
-                .key("churn.shape")
+                .for_setting("churn.shape")
                 .remedy("use 0.1 to 100; 1 is exponential, and less gives a heavier tail"));
         }
         for (event, number) in self.event.iter().zip(1..) {
@@ -147,7 +147,7 @@ impl Settings {
                 _ => continue,
             };
             return Err(Error::input(format!("churn event {number} {fault}"))
-                .key("churn.event")
+                .for_setting("churn.event")
                 .remedy(
                     "write, for example, at = \"2h\", action = \"crash\" and share = \"30%\"",
                 ));
@@ -158,12 +158,12 @@ impl Settings {
     /// Checks the settings against a run's peers and its trace's duration, and returns notices.
     pub(in crate::sim) fn check_run(&self, peers: u32, duration: Span) -> Result<Vec<String>> {
         let mut notices = Vec::new();
-        let all = counted(peers.into(), "peer");
+        let all = pluralize(peers.into(), "peer");
         for (event, number) in self.event.iter().zip(1..) {
             if let Some(peer) = event.peers.iter().find(|peer| **peer >= peers) {
                 let cause = format!("churn event {number} names peer {peer}, in a run of {all}");
                 return Err(Error::input(cause)
-                    .key("churn.event")
+                    .for_setting("churn.event")
                     .remedy("peers are numbered from 0; a `share` fits any number of them"));
             }
             if event.at.is_some_and(|at| at.resolve(duration) > duration) {

@@ -56,7 +56,7 @@ impl<Step, Message> Context<'_, Step, Message> {
         if request.is_logged {
             let (ring, request) = (self.ring(), *request);
             let log_hop = move |node| log_step!(request, peer = ring.layout().peer(node).0, "hop");
-            run_cold(move || _ = ring.walk(ring.layout().first_node(from), key, log_hop));
+            run_cold(move || _ = ring.route(ring.layout().first_node(from), key, log_hop));
         }
         let (owner, hops, delay) = self.walk(from, key);
         self.record_lookup(request, &successful_lookup(owner, hops));
@@ -111,13 +111,13 @@ impl<Step, Message> Context<'_, Step, Message> {
         let (mut hops, mut delay, mut previous) = (0, Span(0), from);
         let owner = if network.has_delays() {
             // Lookups are iterative: the previous node replies, and then the next one is asked.
-            ring.walk(layout.first_node(from), key, |node| {
+            ring.route(layout.first_node(from), key, |node| {
                 let next = layout.peer(node);
                 delay = delay + network.draw_delay(previous, from) + network.draw_delay(from, next);
                 (hops, previous) = (hops + 1, next);
             })
         } else {
-            ring.walk(layout.first_node(from), key, |_| hops += 1)
+            ring.route(layout.first_node(from), key, |_| hops += 1)
         };
         (owner, hops, delay)
     }

@@ -103,7 +103,7 @@ impl<'a, Step, Message> Context<'a, Step, Message> {
             lookups: Slab::new(),
             forwarded: Slab::new(),
             ready: VecDeque::new(),
-            retrieval_times: config.trace().retrievals(),
+            retrieval_times: config.trace().retrieval_times(),
             has_delays,
             config,
         })

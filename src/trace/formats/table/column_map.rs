@@ -4,7 +4,7 @@ use super::evidence::could_be;
 use super::preview::TablePreview;
 use super::time_parser::TimeParser;
 use super::vocabulary::{self, canonical, is_in_family};
-use crate::base::names::nearest;
+use crate::base::names::closest_name;
 use crate::trace::columns::{ColumnName, Field};
 use crate::trace::dates::SECOND;
 use crate::trace::settings::Settings;
@@ -86,7 +86,7 @@ impl<'a> ColumnMap<'a> {
         if column.is_some() || given.eq_ignore_ascii_case(ColumnName::ABSENT) {
             return Ok(column);
         }
-        let remedy = match nearest(given, names.iter().map(String::as_str)) {
+        let remedy = match closest_name(given, names.iter().map(String::as_str)) {
             Some(name) => format!("did you mean `{name}`?"),
             None => "give a name, a position from 1, or `absent`".to_owned(),
         };
