@@ -6,13 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use super::dataset::Dataset;
 use super::features::{Feature, REVISIT};
-use super::files::{read_text, write_file};
+use super::files::write_file;
 use super::registry::Learner;
 use super::search::SearchMethod;
 use super::settings::Settings;
 use super::trained::TrainedModel;
 use crate::base::version;
 use crate::trace::Trace;
+use crate::trace::files::read_text;
 use crate::{Error, Result, Span, Time};
 
 const FORMAT: &str = "coopcache model";

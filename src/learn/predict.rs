@@ -181,7 +181,8 @@ fn load_or_train<'a>(
     let mut extractor = FeatureExtractor::new(trace, settings.window, &features, peers);
     let data = read_training_rows(&mut extractor, &features, settings, warmup, seed)?;
     report.notices.extend(data.table.one_class_notice());
-    Ok((select_and_train(&data, learner, settings, seed)?, extractor))
+    let (trained, _) = select_and_train(&data, learner, settings, seed)?;
+    Ok((trained, extractor))
 }
 
 impl ClassifierReport {

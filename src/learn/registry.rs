@@ -137,22 +137,10 @@ pub(super) enum Classifier {
 }
 
 impl Classifier {
-    fn all() -> impl Iterator<Item = Self> {
-        let learned = Learner::ALL.iter().copied().map(Self::Learned);
-        learned.chain([Self::Oracle])
-    }
-
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Learned(learner) => learner.name(),
             Self::Oracle => "oracle",
-        }
-    }
-
-    fn summary(self) -> &'static str {
-        match self {
-            Self::Learned(learner) => learner.summary(),
-            Self::Oracle => "The true label: an offline reference that reads the future",
         }
     }
 }
@@ -167,7 +155,7 @@ impl FromStr for Classifier {
             Err(_) => Err(unknown_name_error(
                 "classifier",
                 text,
-                Self::all().map(Self::name),
+                classifier_summaries().map(|(name, _)| name),
             )),
         }
     }
@@ -178,13 +166,17 @@ pub(crate) fn classifier_names() -> Vec<(&'static str, &'static str)> {
     let aliases = Learner::ALIASES
         .iter()
         .map(|(alias, learner)| (*alias, learner.name()));
-    Classifier::all()
-        .map(|classifier| (classifier.name(), classifier.name()))
+    classifier_summaries()
+        .map(|(name, _)| (name, name))
         .chain(aliases)
         .collect()
 }
 
 /// The name and the one-line summary of each classifier.
 pub(crate) fn classifier_summaries() -> impl Iterator<Item = (&'static str, &'static str)> {
-    Classifier::all().map(|classifier| (classifier.name(), classifier.summary()))
+    let oracle = "The true label: an offline reference that reads the future";
+    let learners = Learner::ALL
+        .iter()
+        .map(|learner| (learner.name(), learner.summary()));
+    learners.chain([(Classifier::Oracle.name(), oracle)])
 }

@@ -1,11 +1,14 @@
 //! Wrapper feature selection (Kohavi and John 1997), which scores a subset of the columns by the
 //! cross-validated accuracy of the learner itself on those columns.
 
+use std::time::Instant;
+
 use rayon::prelude::*;
+use serde::Serialize;
 
 use super::dataset::Dataset;
 use super::registry::Learner;
-use super::search::{SearchMethod, Selection, Subset, find_best_subset};
+use super::search::{SearchMethod, Selection, find_best_subset};
 use super::settings::Settings;
 use super::trained::TrainedModel;
 use crate::Result;
@@ -24,33 +27,30 @@ pub(crate) fn select_features(
     let data = data.sample(settings.select.max_rows, seed);
     let folds = settings.select.divide(&data, seed)?;
     let test_rows: usize = folds.iter().map(|fold| fold.test.len()).sum();
-    let names = data.table.schema.names();
-    let names_in = |subset: &Subset| -> Vec<String> {
-        let included = names.iter().zip(subset).filter(|(_, included)| **included);
-        included.map(|(name, _)| name.clone()).collect()
-    };
-    let cross_validated_accuracy = |subset: &Subset| {
-        let table = data.table.with_columns(&names_in(subset));
+    let cross_validated_accuracy = |names: &[String]| {
+        let table = data.table.with_columns(names);
         let correct_by_fold = folds.par_iter().map(|fold| {
             TrainedModel::train(learner, &table.with_rows(&fold.train), settings, seed)
                 .count_correct(&table, &fold.test)
         });
         correct_by_fold.sum::<usize>() as f64 / test_rows as f64
     };
-    let best = find_best_subset(
-        names.len(),
+    let (names, rows) = (data.table.schema.names(), data.table.len());
+    let selection = find_best_subset(
+        &names,
+        rows,
         &settings.select,
         seed,
-        &cross_validated_accuracy,
+        cross_validated_accuracy,
     );
-    Ok(Some(Selection {
-        search: settings.select.search,
-        features: names_in(&best.subset),
-        rows: data.table.len() as u64,
-        accuracy: best.accuracy,
-        accuracy_with_all: best.accuracy_with_all,
-        subsets_scored: best.subsets_scored,
-    }))
+    Ok(Some(selection))
+}
+
+/// The wall time that it took to select features for one model and to train it.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct TrainingTime {
+    pub(crate) training_seconds: f64,
+    pub(crate) selection_seconds: Option<f64>,
 }
 
 /// Selects features if the settings ask for a search, and then trains on the selected features.
@@ -59,8 +59,20 @@ pub(crate) fn select_and_train(
     learner: Learner,
     settings: &Settings,
     seed: u64,
-) -> Result<TrainedModel> {
+) -> Result<(TrainedModel, TrainingTime)> {
+    let selection_start = Instant::now();
     let selection = select_features(data, learner, settings, seed)?;
-    let trained = TrainedModel::train_on_selection(learner, &data.table, selection, settings, seed);
-    Ok(trained)
+    let training_start = Instant::now();
+    let table = match &selection {
+        Some(selection) => &data.table.with_columns(&selection.features),
+        None => &data.table,
+    };
+    let mut trained = TrainedModel::train(learner, table, settings, seed);
+    let selection_time = training_start - selection_start;
+    let time = TrainingTime {
+        training_seconds: training_start.elapsed().as_secs_f64(),
+        selection_seconds: selection.is_some().then_some(selection_time.as_secs_f64()),
+    };
+    trained.selection = selection;
+    Ok((trained, time))
 }

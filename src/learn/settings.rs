@@ -16,7 +16,6 @@ use crate::{Error, Result, Span};
 pub(crate) struct Settings {
     /// A request is in class 1 if its object is requested again within this time.
     pub(crate) window: Span,
-    /// The features that a classifier sees.
     pub(crate) features: Vec<Feature>,
     /// If there are more training rows than this, a seeded sample of this size is used.
     pub(crate) max_rows: u32,

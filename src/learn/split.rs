@@ -44,12 +44,6 @@ impl SplitKind {
         matches!(self, Self::Time | Self::Random)
     }
 
-    /// A random split trains on 70% of the rows, as in the papers. A split by time trains on 30%,
-    /// which is the default warm-up of a simulation.
-    pub(crate) fn default_train_share(self) -> Share {
-        Share::from_percent(if self == Self::Random { 70 } else { 30 })
-    }
-
     /// The warning to show if this kind of split lets test rows leak into training.
     pub(crate) fn leak_warning(self, schema: &Schema) -> Option<String> {
         if self == Self::None {
@@ -76,11 +70,11 @@ impl SplitKind {
 /// A kind of split with its sizes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Split {
-    pub(crate) kind: SplitKind,
+    kind: SplitKind,
     /// The share of the rows that is for training, if the kind has no folds.
-    pub(crate) train_share: Share,
+    train_share: Share,
     /// The number of folds, if the kind has folds.
-    pub(crate) folds: u32,
+    folds: u32,
 }
 
 /// The training rows and the test rows of one model, each in ascending order.
@@ -107,6 +101,17 @@ impl Fold {
 }
 
 impl Split {
+    /// By default, a random split trains on 70% of the rows, as in the papers, and a split by time
+    /// on 30%, which is the default warm-up of a simulation.
+    pub(crate) fn new(kind: SplitKind, train_share: Option<Share>, folds: Option<u32>) -> Self {
+        let default_percent = if kind == SplitKind::Random { 70 } else { 30 };
+        Self {
+            kind,
+            train_share: train_share.unwrap_or(Share::from_percent(default_percent)),
+            folds: folds.unwrap_or(10),
+        }
+    }
+
     /// Divides `data`. Fails if a fold would have no training rows or no test rows.
     pub(crate) fn divide(self, data: &Dataset, seed: u64) -> Result<SplitDataset<'_>> {
         let folds = self.make_folds(data, seed);
@@ -129,7 +134,7 @@ impl Split {
         let rows = data.table.len() as u32;
         match self.kind {
             SplitKind::Time => {
-                // Like a warm-up, the share is one of all requests, with or without a label.
+                // As in a warm-up, the share applies to all requests, with or without a label.
                 let requests = u64::from(rows) + data.unlabelled_rows;
                 let first_test_row = self.train_share.of(requests);
                 vec![Fold::by_time(data, first_test_row, rows.into())]
@@ -222,7 +227,6 @@ impl<'a> SplitDataset<'a> {
         self.kind.map_or("given", SplitKind::name)
     }
 
-    /// The warning to show if the test rows leak into training.
     pub(crate) fn leak_warning(&self) -> Option<String> {
         self.kind?.leak_warning(&self.data.table.schema)
     }

@@ -144,8 +144,7 @@ impl FeatureTable {
         Self {
             schema: Schema {
                 attributes,
-                label: self.schema.label.clone(),
-                classes: self.schema.classes.clone(),
+                ..self.schema.clone()
             },
             columns,
             labels: self.labels.clone(),

@@ -52,24 +52,6 @@ impl TrainedModel {
         }
     }
 
-    /// Trains on the columns that `selection` chose, or on all columns if there is no selection.
-    pub(crate) fn train_on_selection(
-        learner: Learner,
-        table: &FeatureTable,
-        selection: Option<Selection>,
-        settings: &Settings,
-        seed: u64,
-    ) -> Self {
-        let table = match &selection {
-            Some(selection) => &table.with_columns(&selection.features),
-            None => table,
-        };
-        Self {
-            selection,
-            ..Self::train(learner, table, settings, seed)
-        }
-    }
-
     pub(crate) fn model(&self) -> &dyn Model {
         self.fit.model.as_dyn()
     }

@@ -20,7 +20,8 @@ const LABEL: &str = "cache";
 pub(crate) fn table(trace: &Trace, cutoff: Option<f64>, notices: &mut Vec<String>) -> FeatureTable {
     let object_count = trace.sizes().len();
     let sizes = trace.sizes().iter().map(|size| size.0 as f64).collect();
-    let unscaled = [sizes, first_retrieval_times(trace), request_counts(trace)];
+    let hits = trace.request_counts().into_iter().map(f64::from).collect();
+    let unscaled = [sizes, first_retrieval_times(trace), hits];
     let mut attributes = Vec::new();
     let mut columns = Vec::new();
     let mut sums = vec![0.0; object_count];
@@ -51,14 +52,6 @@ pub(crate) fn table(trace: &Trace, cutoff: Option<f64>, notices: &mut Vec<String
         columns,
         labels: sums.iter().map(|sum| *sum >= cutoff).collect(),
     }
-}
-
-fn request_counts(trace: &Trace) -> Vec<f64> {
-    let mut counts = vec![0.0; trace.sizes().len()];
-    for object in trace.objects() {
-        counts[object.index()] += 1.0;
-    }
-    counts
 }
 
 /// The duration of each object's first fetch, or NaN if the trace gives none. A logged time of 0 is

@@ -29,7 +29,6 @@ choice! {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Columns {
-    /// The time of the request.
     pub time: Option<ColumnName>,
     /// The date, if `time` has only the time of day.
     pub date: Option<ColumnName>,
@@ -39,15 +38,11 @@ pub(crate) struct Columns {
     pub host: Option<ColumnName>,
     /// The query string, if the URL lacks it.
     pub query: Option<ColumnName>,
-    /// The size in bytes.
     pub size: Option<ColumnName>,
     /// The client's address or name.
     pub client: Option<ColumnName>,
-    /// The HTTP method.
     pub method: Option<ColumnName>,
-    /// The HTTP status.
     pub status: Option<ColumnName>,
-    /// The content type.
     pub content_type: Option<ColumnName>,
     /// The time that the fetch from the origin took.
     pub retrieval: Option<ColumnName>,

@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use super::requests::Trace;
 
-/// The requests and hits of an infinite cache.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct InfiniteCacheCounts {
     pub requests: u64,

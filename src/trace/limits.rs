@@ -11,7 +11,6 @@ pub(super) const MAX_OBJECTS: u64 = 1_000_000_000;
 pub(super) const MAX_LINE_LENGTH: usize = 1 << 20;
 pub(super) const MAX_OBJECT_SIZE: u64 = 1 << 50;
 
-/// The remedy for a log that is too large.
 pub(super) const TOO_LARGE_REMEDY: &str =
     "keep a share of the objects with --sample, or read fewer files";
 

@@ -35,8 +35,8 @@
 //!
 //! `binary/` encodes and decodes coopcache's own format, `write/` writes every output format,
 //! `generate/` is the workload generator, and `profile.rs` computes the statistics of a trace.
-//! `files/` and `delimited/` (CSV and similar text) know nothing about requests, so the rest of the
-//! crate reads its tables through them too.
+//! `files/`, `delimited/` (CSV and similar text) and `numbers.rs` know nothing about requests, so
+//! the rest of the crate reads its tables through them too.
 //!
 //! The header of `formats/mod.rs` says where a new input format goes, that of `write/mod.rs` where
 //! a new output format goes, and that of `record.rs` where a new field of a request goes.
@@ -56,7 +56,7 @@ mod limits;
 mod load;
 mod media;
 mod names;
-mod numbers;
+pub(crate) mod numbers;
 mod profile;
 #[cfg(test)]
 mod property_tests;

@@ -60,7 +60,6 @@ impl<S: AsRef<[u8]>> FromIterator<S> for StringArena {
     }
 }
 
-/// The name of each object of a trace.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum ObjectNames {
     Urls(StringArena),

@@ -89,10 +89,7 @@ impl Profile {
         let (Some(&first), Some(&last)) = (trace.times.first(), trace.times.last()) else {
             return Self::default();
         };
-        let mut counts = vec![0u32; trace.sizes.len()];
-        for object in &trace.objects {
-            counts[object.index()] += 1;
-        }
+        let counts = trace.request_counts();
         let infinite = infinite_cache_counts(trace, 0);
         let span = trace.has_times.then(|| (last - first).as_secs_f64());
         let one_timers = counts.iter().filter(|count| **count == 1).count();

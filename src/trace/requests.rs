@@ -162,6 +162,15 @@ impl Trace {
         })
     }
 
+    /// The number of requests for each object.
+    pub(crate) fn request_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.sizes.len()];
+        for object in &self.objects {
+            counts[object.index()] += 1;
+        }
+        counts
+    }
+
     /// The bytes of all requests.
     pub(super) fn total_bytes(&self) -> u64 {
         let total = &self.derived.total_bytes;

@@ -90,7 +90,6 @@ impl Settings {
         }
     }
 
-    /// Whether `from` or `until` is set.
     pub(super) fn has_time_range(&self) -> bool {
         self.from.or(self.until).is_some()
     }
@@ -192,7 +191,6 @@ choice! {
 }
 
 impl TimeUnit {
-    /// The length of the unit in nanoseconds.
     pub(super) fn nanoseconds(self) -> u64 {
         match self {
             Self::Seconds => 1_000_000_000,

@@ -68,7 +68,6 @@ pub(super) fn cgi_bin_finder() -> Finder<'static> {
     Finder::new("cgi-bin")
 }
 
-/// Whether the text is an IPv4 or IPv6 address.
 pub(super) fn is_ip_address(text: &[u8]) -> bool {
     str::from_utf8(text).is_ok_and(|text| text.parse::<IpAddr>().is_ok())
 }

@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf, absolute};
 
 use super::checks::{check_output_path, refuse_ineffective};
 use super::messages::MessageLog;
-use super::options::SplitOptions;
 use super::source::DataSource;
 use crate::base::text::pluralize;
 use crate::cli::output;
 use crate::learn::Settings;
 use crate::learn::files::{self, TableFormat};
-use crate::learn::split::SplitKind;
+use crate::learn::split::{Split, SplitKind};
 use crate::learn::table::FeatureTable;
 use crate::{Error, Result, Share};
 
@@ -95,11 +94,8 @@ pub(super) fn execute(arguments: &Arguments) -> Result<()> {
     let Some(test_out) = &arguments.test_out else {
         return write(&data.table, &arguments.out);
     };
-    let split_options = SplitOptions {
-        train_share: arguments.train_share,
-        folds: None,
-    };
-    let split = (split_options.split(arguments.split_kind())).divide(&data, arguments.seed)?;
+    let split = Split::new(arguments.split_kind(), arguments.train_share, None)
+        .divide(&data, arguments.seed)?;
     messages.add_warning(split.leak_warning());
     let fold = &split.folds[0];
     write(&data.table.with_rows(&fold.train), &arguments.out)?;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
+use serde_json::json;
 
 use super::checks::{check_output_path, refuse_ineffective};
 use super::csv::evaluations_csv;
@@ -16,11 +16,12 @@ use crate::base::text::{pluralize, printable};
 use crate::cli::output::{self, OutputFormat};
 use crate::learn::Settings;
 use crate::learn::evaluate::{
-    Comparison, Evaluation, TrainingTime, compare_all, test_model, train_and_test, training_notices,
+    Comparison, Evaluation, compare_all, test_model, train_and_test, training_notices,
 };
 use crate::learn::files::write_file;
 use crate::learn::model_file::ModelFile;
 use crate::learn::search::SearchMethod;
+use crate::learn::select::TrainingTime;
 use crate::learn::split::{SplitDataset, SplitKind};
 use crate::learn::table::Schema;
 use crate::learn::weighted_sum::is_weighted_sum;
@@ -184,14 +185,6 @@ fn print_training_time(evaluation: &Evaluation, time: TrainingTime) {
     output::print_message(&line);
 }
 
-#[derive(Serialize)]
-struct EvaluateOutput<'a> {
-    label: &'a str,
-    positive_class: &'a str,
-    classifiers: Vec<&'a Evaluation>,
-    comparisons: Vec<Comparison>,
-}
-
 /// Writes the predictions file, if the user asked for one, and prints the results.
 fn write_results(
     arguments: &Arguments,
@@ -208,12 +201,13 @@ fn write_results(
     let evaluations = Vec::from_iter(results.iter().flat_map(|evaluated| &evaluated.evaluations));
     match arguments.output.format {
         OutputFormat::Json => {
-            let output = EvaluateOutput {
-                label: &schema.label,
-                positive_class: &schema.classes[1],
-                classifiers: evaluations,
-                comparisons: Vec::from_iter(results.iter().flat_map(EvaluatedSplit::comparisons)),
-            };
+            let comparisons = Vec::from_iter(results.iter().flat_map(EvaluatedSplit::comparisons));
+            let output = json!({
+                "label": schema.label,
+                "positive_class": schema.classes[1],
+                "classifiers": evaluations,
+                "comparisons": comparisons,
+            });
             print_json(output, messages)
         }
         OutputFormat::Csv => output::print(&evaluations_csv(&evaluations, arguments.timings)),

@@ -99,10 +99,10 @@ impl TrainingOptions {
 pub(super) struct SplitOptions {
     /// The share of the rows to train on [default: 30% by time, like a warm-up; 70% at random]
     #[arg(long, value_name = "SHARE")]
-    pub(super) train_share: Option<Share>,
+    train_share: Option<Share>,
     /// The number of folds [default: 10]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..=1000))]
-    pub(super) folds: Option<u32>,
+    folds: Option<u32>,
 }
 
 impl SplitOptions {
@@ -122,14 +122,7 @@ impl SplitOptions {
             "--folds",
             "without --split folds or --split time-folds",
         )?;
-        Ok(kinds.into_iter().map(|kind| self.split(kind)).collect())
-    }
-
-    pub(super) fn split(&self, kind: SplitKind) -> Split {
-        Split {
-            kind,
-            train_share: self.train_share.unwrap_or(kind.default_train_share()),
-            folds: self.folds.unwrap_or(10),
-        }
+        let split = |kind| Split::new(kind, self.train_share, self.folds);
+        Ok(kinds.into_iter().map(split).collect())
     }
 }

@@ -66,7 +66,6 @@ impl DataSource {
         }
     }
 
-    /// Every path that the user gave as input.
     pub(super) fn input_paths(&self) -> impl Iterator<Item = &PathBuf> {
         self.paths.iter().chain(&self.trace).chain(&self.train)
     }
@@ -111,22 +110,20 @@ impl DataSource {
         let mut notices = Vec::new();
         let data = match self.table_path() {
             Some(path) => {
-                let sheet = self.read_sheet(path, &mut notices)?;
-                let choices = ColumnSelection {
+                let raw_table = self.read_raw_table(path, &mut notices)?;
+                let selection = ColumnSelection {
                     class: self.class.as_deref(),
                     positive: self.positive.as_deref(),
                     features: &self.named_features(),
                 };
-                let schema = sheet.infer_schema(&choices, &mut notices)?;
-                Dataset::of_table(sheet.to_table(&schema, &mut notices)?)
+                let schema = raw_table.infer_schema(&selection, &mut notices)?;
+                Dataset::of_table(raw_table.to_table(&schema, &mut notices)?)
             }
             None if is_weighted_sum => {
                 Dataset::of_table(self.load_weighted_sum(messages, &mut notices)?)
             }
             None => {
-                let Settings {
-                    features, window, ..
-                } = self.apply_feature_flags(settings)?;
+                let (features, window) = self.features_and_window(settings)?;
                 let trace = self.load_trace(messages)?;
                 Dataset::of_trace(&trace, &features, window, request_limit, &mut notices)?
             }
@@ -157,19 +154,21 @@ impl DataSource {
         let mut notices = Vec::new();
         let data = match self.table_path() {
             Some(path) => {
-                let sheet = self.read_sheet(path, &mut notices)?;
-                Dataset::of_table(sheet.to_table(&file.model.schema, &mut notices)?)
+                let raw_table = self.read_raw_table(path, &mut notices)?;
+                Dataset::of_table(raw_table.to_table(&file.model.schema, &mut notices)?)
             }
             None => {
-                let blame_model = |error: Error| error.at(model_path.display());
+                let at_model_file = |error: Error| error.at(model_path.display());
                 let settings = Settings {
-                    features: file.features().map_err(blame_model)?,
+                    features: file.features().map_err(at_model_file)?,
                     window: self.window.or(file.window).unwrap_or(settings.window),
                     ..settings.clone()
                 };
                 check_settings(&settings)?;
                 let trace = self.load_trace(messages)?;
-                let features = file.features_for(&trace, &settings).map_err(blame_model)?;
+                let features = file
+                    .features_for(&trace, &settings)
+                    .map_err(at_model_file)?;
                 notices = file.notices(&trace, &settings, 0);
                 Dataset::of_trace(&trace, &features, settings.window, None, &mut notices)?
             }
@@ -180,7 +179,7 @@ impl DataSource {
     }
 
     /// Reads a table file, after refusing the flags that apply only to a trace.
-    fn read_sheet(&self, path: &Path, notices: &mut Vec<String>) -> Result<RawTable> {
+    fn read_raw_table(&self, path: &Path, notices: &mut Vec<String>) -> Result<RawTable> {
         let situation = format!("on {}, which is a table and not a trace", path.display());
         refuse_ineffective(self.window.is_some(), "--window", &situation)?;
         refuse_ineffective(self.label.is_some(), "--label", &situation)?;
@@ -205,8 +204,8 @@ impl DataSource {
         names.map(|name| name.trim().to_owned()).collect()
     }
 
-    /// A copy of `settings` with the values of `--window` and `--features`.
-    fn apply_feature_flags(&self, settings: &Settings) -> Result<Settings> {
+    /// The values of `--features` and `--window`, or else those of `settings`.
+    fn features_and_window(&self, settings: &Settings) -> Result<(Vec<Feature>, Span)> {
         let mut settings = settings.clone();
         settings.window = self.window.unwrap_or(settings.window);
         if self.wants_all_features() {
@@ -218,7 +217,7 @@ impl DataSource {
                 .map_err(|error| error.at("--features"))?;
         }
         check_settings(&settings)?;
-        Ok(settings)
+        Ok((settings.features, settings.window))
     }
 
     fn load_weighted_sum(

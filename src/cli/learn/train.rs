@@ -65,7 +65,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<()> {
     settings.select.search = arguments.select;
     let mut messages = MessageLog::default();
     let data = (arguments.source).load_for_training(&settings, seed, &mut messages)?;
-    let trained = select_and_train(&data, learner, &settings, seed)?;
+    let (trained, _) = select_and_train(&data, learner, &settings, seed)?;
     let accuracy = trained.accuracy(&data.table);
     let file = ModelFile::new(trained, &data);
     match &arguments.out {

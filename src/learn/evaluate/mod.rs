@@ -7,18 +7,16 @@
 mod comparison;
 mod results;
 
-use std::time::Instant;
-
 use rayon::prelude::*;
 
 pub(crate) use comparison::{Comparison, Pairing, compare_all};
-use results::FoldResult;
-pub(crate) use results::{Evaluation, FoldSpreads, TrainingTime};
+pub(crate) use results::{Evaluation, FoldSpreads};
+use results::{FoldResult, mean};
 
 use super::registry::Learner;
 use super::sampling::{sample_rows, sampling_notice};
 use super::search::SearchMethod;
-use super::select::select_features;
+use super::select::{TrainingTime, select_and_train};
 use super::settings::Settings;
 use super::split::{Fold, SplitDataset, SplitKind};
 use super::table::gather;
@@ -64,34 +62,27 @@ pub(crate) fn train_and_test(
     if split.kind.is_some_and(SplitKind::is_random) {
         settings.select.split.get_or_insert(SplitKind::Folds);
     }
-    let selects_features = search != SearchMethod::None;
     let run_fold = |fold: &Fold| {
         let sample = sample_rows(fold.train.len(), settings.max_rows, seed);
         let data = split.data.with_rows(&gather(&fold.train, &sample));
-        let selection_start = Instant::now();
-        let selection = select_features(&data, learner, &settings, seed)?;
-        let training_start = Instant::now();
-        let trained =
-            TrainedModel::train_on_selection(learner, &data.table, selection, &settings, seed);
-        let time = TrainingTime {
-            training_seconds: training_start.elapsed().as_secs_f64(),
-            selection_seconds: selects_features
-                .then(|| (training_start - selection_start).as_secs_f64()),
-        };
+        let (trained, time) = select_and_train(&data, learner, &settings, seed)?;
         let training_accuracy = Some(trained.accuracy(&data.table));
         let result = FoldResult::new(&trained, &split.data.table, &fold.test, training_accuracy);
         Ok((result, time))
     };
     // Folds run in turn if a fold has parallel work of its own. A thread that waits for such work
     // would otherwise start on another fold, and count that fold's time as its own.
-    let results: Vec<Result<_>> = if learner.is_parallel() || selects_features {
+    let results: Vec<Result<_>> = if learner.is_parallel() || search != SearchMethod::None {
         split.folds.iter().map(run_fold).collect()
     } else {
         split.folds.par_iter().map(run_fold).collect()
     };
     let (results, times): (Vec<_>, Vec<_>) = results.into_iter().collect::<Result<_>>()?;
     Ok(Evaluation {
-        time: Some(TrainingTime::mean(&times)),
+        time: Some(TrainingTime {
+            training_seconds: mean(&times, |time| Some(time.training_seconds)).unwrap_or(0.0),
+            selection_seconds: mean(&times, |time| time.selection_seconds),
+        }),
         ..Evaluation::new(split, learner, search, results, settings.threshold)
     })
 }

@@ -6,28 +6,13 @@ use crate::base::statistics::Spread;
 use crate::learn::quality::Quality;
 use crate::learn::registry::Learner;
 use crate::learn::search::{SearchMethod, Selection};
+use crate::learn::select::TrainingTime;
 use crate::learn::split::SplitDataset;
 use crate::learn::table::FeatureTable;
 use crate::learn::trained::{Importance, TrainedModel};
 
-/// The wall time that it took to select features for one model and to train it.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct TrainingTime {
-    pub(crate) training_seconds: f64,
-    pub(crate) selection_seconds: Option<f64>,
-}
-
-impl TrainingTime {
-    pub(super) fn mean(times: &[Self]) -> Self {
-        Self {
-            training_seconds: mean(times, |time| Some(time.training_seconds)).unwrap_or(0.0),
-            selection_seconds: mean(times, |time| time.selection_seconds),
-        }
-    }
-}
-
 /// The mean of a measure over `items`, or `None` if any item lacks the measure.
-fn mean<T>(items: &[T], measure: impl Fn(&T) -> Option<f64>) -> Option<f64> {
+pub(super) fn mean<T>(items: &[T], measure: impl Fn(&T) -> Option<f64>) -> Option<f64> {
     Some(items.iter().map(measure).sum::<Option<f64>>()? / items.len() as f64)
 }
 

@@ -12,7 +12,7 @@ use crate::learn::table::{FeatureTable, RowBatch};
 use crate::trace::Trace;
 use crate::{Span, Time};
 
-/// An object's history is prefetched into the processor's cache this many requests in advance.
+/// An object's summary is prefetched into the processor's cache this many requests in advance.
 const PREFETCH_DISTANCE: usize = 32;
 
 /// What the extractor remembers about an object. The size and the media type are copied in, so
@@ -28,7 +28,7 @@ struct ObjectSummary {
     media_type: u8,
 }
 
-/// The features that a request takes from its object's history.
+/// The features that a request takes from its object's summary.
 #[derive(Clone, Copy)]
 struct ObjectFeatures {
     recency: Span,
@@ -43,10 +43,10 @@ struct ObjectFeatures {
 pub(crate) struct FeatureExtractor<'a> {
     trace: &'a Trace,
     window: Span,
-    /// The object of each request, as an index into `histories`. If peers have separate histories,
+    /// The object of each request, as an index into `summaries`. If peers have separate histories,
     /// an object has a different index at each peer.
     objects: Cow<'a, [u32]>,
-    histories: Vec<ObjectSummary>,
+    summaries: Vec<ObjectSummary>,
     /// This is `None` unless a feature needs clients.
     visits: Option<VisitTracker<'a>>,
     /// One bit for each request, which is set when the object is revisited within the window.
@@ -67,25 +67,22 @@ impl<'a> FeatureExtractor<'a> {
     ) -> Self {
         let objects: &[u32] = bytemuck::cast_slice(trace.objects());
         let (sizes, types) = (trace.sizes(), trace.media_types());
-        let empty_history = |object: usize| ObjectSummary {
+        let new_summary = |object: usize| ObjectSummary {
             size: sizes[object].0 as f64,
             media_type: types.map_or(0, |types| types[object] as u8),
             ..ObjectSummary::default()
         };
-        let (objects, histories): (_, Vec<ObjectSummary>) = match peers {
-            None => (
-                objects.into(),
-                (0..sizes.len()).map(empty_history).collect(),
-            ),
+        let (objects, summaries): (_, Vec<ObjectSummary>) = match peers {
+            None => (objects.into(), (0..sizes.len()).map(new_summary).collect()),
             Some(peers) => {
                 let ids = PerPeerIds::new(objects, peers);
                 let originals = ids.original_ids.into_iter();
-                let histories = originals.map(|object| empty_history(object as usize));
-                (ids.by_request.into(), histories.collect())
+                let summaries = originals.map(|object| new_summary(object as usize));
+                (ids.by_request.into(), summaries.collect())
             }
         };
         let visits = if features.iter().any(|feature| feature.needs_clients()) {
-            VisitTracker::new(trace, peers, histories.len())
+            VisitTracker::new(trace, peers, summaries.len())
         } else {
             None
         };
@@ -93,7 +90,7 @@ impl<'a> FeatureExtractor<'a> {
             trace,
             window,
             objects,
-            histories,
+            summaries,
             visits,
             revisited: vec![0; trace.len().div_ceil(64)],
             batch: 0..0,
@@ -121,29 +118,29 @@ impl<'a> FeatureExtractor<'a> {
         }
         self.batch = start..end.min(start + RowBatch::MAX_ROWS);
         let (times, objects, window) = (self.trace.times(), &*self.objects, self.window);
-        let (histories, revisited) = (&mut self.histories[..], &mut self.revisited[..]);
+        let (summaries, revisited) = (&mut self.summaries[..], &mut self.revisited[..]);
         // This multiplies by 0 or 1 instead of branching, because the processor cannot predict
         // whether a request is a revisit.
         let record_request = |position: usize| {
             if let Some(upcoming) = objects.get(position + PREFETCH_DISTANCE) {
-                prefetch(&histories[*upcoming as usize]);
+                prefetch(&summaries[*upcoming as usize]);
             }
-            let history = &mut histories[objects[position] as usize];
-            let seen_before = history.frequency > 0;
-            let gap = Span((times[position] - history.last_time).0 * u64::from(seen_before));
+            let summary = &mut summaries[objects[position] as usize];
+            let seen_before = summary.frequency > 0;
+            let gap = Span((times[position] - summary.last_time).0 * u64::from(seen_before));
             let is_revisit = seen_before & (gap <= window);
-            revisited[history.last_position as usize / 64] |=
-                u64::from(is_revisit) << (history.last_position % 64);
-            history.last_time = times[position];
-            history.last_position = position as u32;
-            history.frequency += 1;
-            history.window_frequency = history.window_frequency * u32::from(is_revisit) + 1;
+            revisited[summary.last_position as usize / 64] |=
+                u64::from(is_revisit) << (summary.last_position % 64);
+            summary.last_time = times[position];
+            summary.last_position = position as u32;
+            summary.frequency += 1;
+            summary.window_frequency = summary.window_frequency * u32::from(is_revisit) + 1;
             ObjectFeatures {
                 recency: gap.max(window),
-                size: history.size,
-                frequency: history.frequency,
-                window_frequency: history.window_frequency,
-                media_type: history.media_type,
+                size: summary.size,
+                frequency: summary.frequency,
+                window_frequency: summary.window_frequency,
+                media_type: summary.media_type,
             }
         };
         self.batch_features.clear();

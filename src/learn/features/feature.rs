@@ -24,7 +24,6 @@ choice! {
         RetrievalTime = "retrieval_time" | "retrieval" | "elapsed" | "elapsed-time",
         /// The object's size in bytes.
         Size = "size",
-        /// The object's media type.
         Type = "type",
         /// The CRC-32 of the URL, which identifies the URL by the same number in every trace.
         UrlId = "url_id",

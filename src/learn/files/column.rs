@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::learn::features::Feature;
-use crate::trace::delimited::resembles_number;
+use crate::trace::numbers::resembles_number;
 
 /// A column with more distinct values than this holds names, such as URLs, and not categories.
 pub(super) const MAX_NOMINAL_VALUES: usize = 1000;

@@ -2,7 +2,8 @@
 
 use super::raw_table::RawTable;
 use crate::base::text::pluralize;
-use crate::trace::delimited::{TableStart, TextRow, has_decimal_comma, parse_real, rows};
+use crate::trace::delimited::{TableStart, TextRow, rows};
+use crate::trace::numbers::{has_decimal_comma, parse_real};
 use crate::{Error, Result};
 
 /// The cells that mark a missing value, in any case. Unlike in a log, `-` and `None` are not among
@@ -16,7 +17,7 @@ fn find_table(text: &str) -> Option<(TableStart, TextRow, impl Iterator<Item = T
     Some((start, rows.nth(start.title_lines)?, rows))
 }
 
-/// Whether the last column of the table in `text` is named like a class, which in a log it is not.
+/// Whether the last column of the table in `text` is named like a class. A log's is not.
 pub(super) fn has_class_column(text: &str) -> bool {
     let Some((start, header, _)) = find_table(text) else {
         return false;

@@ -1,12 +1,12 @@
 //! Reading and writing the tables that learners use, as ARFF and CSV files.
 //!
-//! [`read()`] parses either format (`arff.rs`, `csv.rs`) into a [`RawTable`], which holds the cells as
-//! text (`raw_table.rs`, `column.rs`). That is then converted to a numeric table, with a schema
+//! [`read()`] parses either format (`arff.rs`, `csv.rs`) into a [`RawTable`], which holds the cells
+//! as text (`raw_table.rs`, `column.rs`). That is then converted to a feature table, with a schema
 //! that is either inferred from the file or taken from a training table or a model. `labels.rs`
 //! decides which class is the positive one, and `write.rs` writes tables.
 //!
 //! Decompression, text encodings, the splitting of CSV and the parsing of numbers are shared with
-//! the trace readers, in `trace::files` and `trace::delimited`.
+//! the trace readers, in `trace::files`, `trace::delimited` and `trace::numbers`.
 //!
 //! A new format needs a file here that fills a [`RawTable`], a variant of [`TableFormat`], and a
 //! branch in [`read()`].
@@ -24,8 +24,7 @@ pub(crate) use raw_table::{ColumnSelection, RawTable};
 pub(crate) use write::{TableFormat, write, write_file};
 
 use crate::Result;
-use crate::trace::files::peek_text;
-pub(super) use crate::trace::files::read_text;
+use crate::trace::files::{peek_text, read_text};
 
 /// Reads a table. It is ARFF if its content or its name says so, and CSV otherwise.
 pub(crate) fn read(path: &Path, notices: &mut Vec<String>) -> Result<RawTable> {

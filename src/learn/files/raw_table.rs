@@ -9,7 +9,7 @@ use crate::base::names::unknown_name_error;
 use crate::base::text::pluralize;
 use crate::learn::features::REVISIT;
 use crate::learn::table::{Attribute, FeatureTable, Schema};
-use crate::trace::delimited::parse_real;
+use crate::trace::numbers::parse_real;
 use crate::{Error, Result};
 
 /// The columns that the user has selected.
@@ -78,7 +78,6 @@ impl RawTable {
         Ok(())
     }
 
-    /// The value that each column has in a sparse ARFF row that leaves it out.
     pub(super) fn sparse_defaults(&self) -> Vec<Option<String>> {
         self.columns.iter().map(RawColumn::sparse_default).collect()
     }
@@ -285,7 +284,7 @@ impl RawTable {
         Error::input(cause).at(&self.file_name).remedy(remedy)
     }
 
-    /// The error for a `cell` that "is" what `problem` says.
+    /// The error for a bad `cell`. `problem` completes the sentence "the cell is ...".
     fn cell_error(&self, row: usize, column: &RawColumn, cell: &str, problem: &str) -> Error {
         let (start, name) = (cell.chars().take(60).collect::<String>(), &column.name);
         Error::input(format!("`{start}` in the column `{name}` is {problem}"))

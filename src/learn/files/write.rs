@@ -11,7 +11,6 @@ use crate::learn::table::FeatureTable;
 use crate::trace::files::{Compression, Encoder};
 
 choice! {
-    /// The file format of a table.
     pub(crate) enum TableFormat: "table format" { Arff = "arff", Csv = "csv" }
 }
 

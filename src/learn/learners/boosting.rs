@@ -24,7 +24,6 @@ const MAX_STEP: f64 = 10.0;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
-    /// The number of trees.
     pub(crate) trees: u32,
     /// The maximum number of leaves in a tree.
     pub(crate) leaves: u32,

@@ -23,7 +23,6 @@ use crate::learn::table::{Attribute, RowBatch, Schema};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
-    /// The number of trees.
     pub(crate) trees: u32,
     /// The number of features that are drawn for each split. The default is the square root of the
     /// number of features.

@@ -42,7 +42,6 @@ impl<'a> TrainingData<'a> {
         }
     }
 
-    /// The weight of a row that has this label.
     #[inline]
     pub(super) fn weight(&self, label: bool) -> f64 {
         self.weights[usize::from(label)]

@@ -14,8 +14,7 @@ mod swarm;
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use scorer::Subset;
-use scorer::{AccuracyFn, SubsetScorer};
+use scorer::{Subset, SubsetScorer};
 pub(crate) use settings::{SearchMethod, Settings};
 
 /// The outcome of feature selection, as results and model files store it. Its accuracies are
@@ -23,7 +22,6 @@ pub(crate) use settings::{SearchMethod, Settings};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Selection {
     pub(crate) search: SearchMethod,
-    /// The names of the selected features.
     pub(crate) features: Vec<String>,
     /// The number of rows that the search used.
     pub(crate) rows: u64,
@@ -34,22 +32,22 @@ pub(crate) struct Selection {
     pub(crate) subsets_scored: u64,
 }
 
-/// The best subset that a search has found.
-pub(super) struct BestSubset {
-    pub(super) subset: Subset,
-    pub(super) accuracy: f64,
-    pub(super) accuracy_with_all: f64,
-    pub(super) subsets_scored: u64,
-}
-
-/// Runs the search that `settings` choose. The set of all columns is always a candidate.
+/// Runs the search that `settings` choose over the columns `names` of a table with `rows` rows. The
+/// set of all columns is always a candidate.
 pub(super) fn find_best_subset(
-    column_count: usize,
+    names: &[String],
+    rows: usize,
     settings: &Settings,
     seed: u64,
-    accuracy_of: &AccuracyFn,
-) -> BestSubset {
-    let mut scorer = SubsetScorer::new(accuracy_of, settings.penalty.as_f64());
+    accuracy_of: impl Fn(&[String]) -> f64 + Sync,
+) -> Selection {
+    let names_in = |subset: &Subset| -> Vec<String> {
+        let included = names.iter().zip(subset).filter(|(_, included)| **included);
+        included.map(|(name, _)| name.clone()).collect()
+    };
+    let accuracy_of = |subset: &Subset| accuracy_of(&names_in(subset));
+    let mut scorer = SubsetScorer::new(&accuracy_of, settings.penalty.as_f64());
+    let column_count = names.len();
     let all_columns = vec![true; column_count];
     scorer.score(std::slice::from_ref(&all_columns));
     match settings.search {
@@ -60,8 +58,10 @@ pub(super) fn find_best_subset(
         SearchMethod::Swarm => swarm::search(column_count, settings, seed, &mut scorer),
     }
     let best = scorer.best();
-    BestSubset {
-        subset: best.clone(),
+    Selection {
+        search: settings.search,
+        features: names_in(best),
+        rows: rows as u64,
         accuracy: scorer.accuracy(best),
         accuracy_with_all: scorer.accuracy(&all_columns),
         subsets_scored: scorer.subsets_scored(),
@@ -77,16 +77,17 @@ mod tests {
     #[test]
     fn a_subset_is_scored_once_however_often_the_swarm_visits_it() {
         let calls = AtomicU32::new(0);
-        let accuracy_of = |subset: &Subset| {
+        let accuracy_of = |subset: &[String]| {
             calls.fetch_add(1, Relaxed);
-            f64::from(subset[1])
+            f64::from(subset.iter().any(|name| name == "b"))
         };
         let settings = Settings {
             search: SearchMethod::Swarm,
             ..Settings::default()
         };
-        let best = find_best_subset(3, &settings, 1, &accuracy_of);
-        assert_eq!(best.subset, [false, true, false]);
+        let names = ["a", "b", "c"].map(String::from);
+        let best = find_best_subset(&names, 100, &settings, 1, accuracy_of);
+        assert_eq!(best.features, ["b"]);
         // Three columns have seven subsets that are not empty.
         assert_eq!(calls.into_inner(), 7);
     }

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 /// For each column of a table, whether the subset includes it.
-pub(crate) type Subset = Vec<bool>;
+pub(super) type Subset = Vec<bool>;
 
 /// Measures the accuracy of a subset that is not empty.
-pub(crate) type AccuracyFn<'a> = dyn Fn(&Subset) -> f64 + Sync + 'a;
+type AccuracyFn<'a> = dyn Fn(&Subset) -> f64 + Sync + 'a;
 
 pub(super) struct SubsetScorer<'a> {
     accuracy_of: &'a AccuracyFn<'a>,

@@ -33,7 +33,6 @@ pub(crate) struct Settings {
     /// How the training rows are divided to score a subset: `time-folds` or `folds`. The default is
     /// `time-folds`, except inside an evaluation whose own split is random.
     pub(crate) split: Option<SplitKind>,
-    /// The number of folds.
     pub(crate) folds: u32,
     /// If there are more training rows than this, the search uses a seeded sample of this size.
     pub(crate) max_rows: u32,
@@ -41,7 +40,6 @@ pub(crate) struct Settings {
     pub(crate) penalty: Share,
     /// Best-first search stops after this many consecutive expansions without an improvement.
     pub(crate) patience: u32,
-    /// The number of particles in the swarm.
     pub(crate) particles: u32,
     /// The number of times that the swarm moves.
     pub(crate) iterations: u32,
@@ -80,11 +78,7 @@ impl Settings {
 
     /// Divides `data` into the folds on which subsets are scored.
     pub(crate) fn divide(&self, data: &Dataset, seed: u64) -> Result<Vec<Fold>> {
-        let split = Split {
-            kind: self.split_kind(),
-            train_share: Share::default(),
-            folds: self.folds,
-        };
+        let split = Split::new(self.split_kind(), None, Some(self.folds));
         match split.divide(data, seed) {
             Ok(divided) => Ok(divided.folds),
             Err(error) => Err(error.for_setting("learn.select.folds")),

@@ -18,13 +18,7 @@ use crate::learn::{Learner, Settings, predict, weighted_sum};
 use crate::trace::Trace;
 
 fn divide(data: &Dataset, kind: SplitKind) -> SplitDataset<'_> {
-    Split {
-        kind,
-        train_share: kind.default_train_share(),
-        folds: 10,
-    }
-    .divide(data, 1)
-    .unwrap()
+    Split::new(kind, None, Some(10)).divide(data, 1).unwrap()
 }
 
 fn dataset_of(trace: &Trace) -> Dataset {

@@ -86,7 +86,8 @@ impl<'a> RecordFilter<'a> {
     /// Whether the object with this number is in the sample.
     #[inline]
     pub fn samples_number(&self, number: u64) -> bool {
-        // With a single `splitmix64`, the sample would fill only a part of any table that hashes by `splitmix64`.
+        // The number is mixed twice. Otherwise the sample would fill only a part of the interner's
+        // table, which hashes by a single `splitmix64`.
         self.sample_bound
             .is_none_or(|bound| splitmix64(!splitmix64(number)) < bound)
     }

@@ -7,8 +7,7 @@
 //! - `rows.rs` iterates over the [`rows()`] of a whole text.
 //! - `start.rs` finds the delimiter and the header, which title lines may precede.
 //!
-//! The numbers in cells are parsed by `trace/numbers.rs`, of which the functions for real numbers
-//! are re-exported here.
+//! The numbers in cells are parsed by `trace/numbers.rs`.
 
 mod cells;
 mod rows;
@@ -18,5 +17,3 @@ pub(super) use cells::{Cells, Quoting};
 pub(crate) use rows::{TextRow, rows};
 pub(crate) use start::TableStart;
 pub(super) use start::without_comment_mark;
-
-pub(crate) use super::numbers::{has_decimal_comma, parse_real, resembles_number};

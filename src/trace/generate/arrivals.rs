@@ -57,7 +57,7 @@ impl Arrivals {
                 // The rate is lowest at three in the morning.
                 let daily_cycle = libm::cos(TAU * (middle / DAY_SECONDS - 0.125));
                 let during_flash = flash.contains(&middle);
-                // The flash crowd is added to the usual traffic, which then is this share of all.
+                // A flash crowd adds to the usual traffic, which is then only this share of all.
                 let usual = 1.0 - f64::from(during_flash) * settings.flash_crowd.as_f64();
                 let rate = (1.0 - settings.daily_swing.as_f64() * daily_cycle).max(1e-6) / usual;
                 Segment {

@@ -32,7 +32,6 @@ pub struct GeneratorSettings {
     pub(crate) locality: Share,
     /// The share of requests for an object that is never requested again.
     pub(crate) one_timers: Share,
-    /// How sizes are drawn.
     pub(crate) sizes: SizeModel,
     /// The median of `log-normal` sizes, the scale of `web` sizes, or the `fixed` size.
     pub(crate) median_size: Bytes,

@@ -25,7 +25,6 @@ pub(crate) struct Settings {
     pub(crate) confidence: f64,
     /// At least two branches of a split must have this many rows.
     pub(crate) min_leaf: u32,
-    /// Whether the grown tree is pruned.
     pub(crate) prune: bool,
 }
 

@@ -95,7 +95,6 @@ impl<'a> Pruner<'a> {
             .sum()
     }
 
-    /// The estimated errors of a leaf that has these class counts.
     fn leaf_errors(&self, counts: ClassCounts) -> f64 {
         match total(counts) {
             weight if weight < TOLERANCE => 0.0,

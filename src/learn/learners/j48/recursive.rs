@@ -31,7 +31,6 @@ pub(super) fn training_errors(counts: ClassCounts) -> f64 {
     counts[0].min(counts[1])
 }
 
-/// A test on the values of one column.
 pub(super) struct ColumnTest {
     pub(super) column: usize,
     pub(super) test: SplitTest,

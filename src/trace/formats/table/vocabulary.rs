@@ -171,7 +171,7 @@ const UNITS: [(&str, TimeUnit); 14] = [
     ("s", TimeUnit::Seconds),
 ];
 
-/// The forms under which a normalized name is looked up: the name itself and, if `field` is a time
+/// The forms under which a canonical name is looked up: the name itself and, if `field` is a time
 /// or a duration, the name without a unit or `utc` at its end.
 pub(super) fn spellings(field: Field, name: &str) -> impl Iterator<Item = &str> {
     let is_time = matches!(field, Field::Time | Field::Date | Field::Retrieval);
