@@ -1,4 +1,4 @@
-//! Means, confidence intervals and the paired t-test.
+//! Ratios, means, confidence intervals and the paired t-test.
 //!
 //! [`Estimate`] summarises a measure over the seeds of a simulation. [`Spread`] summarises a
 //! measure over the folds of a cross-validation, and [`PairedTest`] compares two classifiers.
@@ -10,6 +10,11 @@
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::statistics::Statistics;
+
+/// Returns `part / whole`, or `None` if `whole` is zero.
+pub(crate) fn ratio(part: u64, whole: u64) -> Option<f64> {
+    (whole > 0).then(|| part as f64 / whole as f64)
+}
 
 /// A mean over seeds, with its 95% confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -43,11 +43,11 @@ mod tests {
     use super::*;
 
     #[derive(Debug, PartialEq, Deserialize)]
-    struct Stored {
+    struct SampleFile {
         hits: u32,
     }
 
-    fn read(json: &str) -> Result<Stored, String> {
+    fn read(json: &str) -> Result<SampleFile, String> {
         from_json(json.as_bytes(), 2, |_| Error::input("damaged")).map_err(|e| e.to_string())
     }
 
@@ -55,7 +55,7 @@ mod tests {
     fn the_newest_version_and_earlier_ones_open() {
         for version in [1, 2] {
             let json = format!(r#"{{"format_version": {version}, "hits": 7}}"#);
-            assert_eq!(read(&json), Ok(Stored { hits: 7 }));
+            assert_eq!(read(&json), Ok(SampleFile { hits: 7 }));
         }
     }
 

@@ -7,20 +7,24 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use serde::Serialize;
+
 use super::admission::AdmissionRules;
 use super::rule::ClassifierRule;
 use crate::base::names::{normalize_name, unknown_name_error};
 use crate::{Bytes, Error, Result};
 
 /// A parameter that a policy has read.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub(crate) struct Parameter {
     pub(crate) name: &'static str,
     pub(crate) default: String,
     pub(crate) summary: &'static str,
     /// The value that the user gave, in its canonical form.
+    #[serde(skip)]
     pub(super) given: Option<String>,
     /// Whether the parameter belongs to the classifier's rule instead of the base policy.
+    #[serde(skip)]
     pub(super) belongs_to_rule: bool,
 }
 

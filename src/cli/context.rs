@@ -15,10 +15,8 @@ pub(super) struct CommandContext {
 impl CommandContext {
     /// A runner for these policies that obeys `--jobs`.
     pub(super) fn runner(&self) -> Runner<'_> {
-        let runner = Runner::new(&self.registry);
-        match self.threads {
-            Some(threads) => runner.threads(threads),
-            None => runner,
-        }
+        let mut runner = Runner::new(&self.registry);
+        runner.threads = self.threads;
+        runner
     }
 }

@@ -19,37 +19,18 @@ pub(super) struct Arguments {
     format: OutputFormat,
 }
 
-/// The names of one kind of thing other than policies.
-struct NameList {
-    /// The heading in the table and the `kind` in CSV.
-    kind: &'static str,
-    json_key: &'static str,
-    /// Each name with its summary.
-    names: Vec<(&'static str, &'static str)>,
-}
+/// A kind of thing other than policies, and the name and the summary of each thing of that kind.
+type NameList = (&'static str, Vec<(&'static str, &'static str)>);
 
 pub(super) fn execute(arguments: &Arguments, registry: &Registry) -> Result<()> {
-    let lists = [
-        (
-            "classifier",
-            "classifiers",
-            learn::classifier_summaries().collect(),
-        ),
-        (
-            "scheme",
-            "schemes",
-            sim::Cooperation::ALL
-                .iter()
-                .map(|scheme| (scheme.name(), scheme.summary()))
-                .collect(),
-        ),
-        ("format", "formats", trace::format_descriptions().collect()),
-    ]
-    .map(|(kind, json_key, names)| NameList {
-        kind,
-        json_key,
-        names,
-    });
+    let schemes = sim::Cooperation::ALL
+        .iter()
+        .map(|scheme| (scheme.name(), scheme.summary()));
+    let lists: [NameList; _] = [
+        ("classifier", learn::classifier_summaries().collect()),
+        ("scheme", schemes.collect()),
+        ("format", trace::format_descriptions().collect()),
+    ];
     match arguments.format {
         OutputFormat::Table => output::print(&to_table(registry, &lists)),
         OutputFormat::Json => output::print_json(&to_json(registry, &lists)),
@@ -81,49 +62,27 @@ fn to_table(registry: &Registry, lists: &[NameList]) -> String {
         POLICY_SYNTAX.to_owned(),
         text::table(&["PARAMETER OF ANY POLICY", ""], 2, common_rows),
     ];
-    for list in lists {
-        let rows = list
-            .names
+    for (kind, names) in lists {
+        let rows = names
             .iter()
             .map(|(name, summary)| vec![name.to_string(), summary.to_string()]);
-        sections.push(text::table(&[&list.kind.to_uppercase(), ""], 2, rows));
+        sections.push(text::table(&[&kind.to_uppercase(), ""], 2, rows));
     }
     sections.join("\n")
 }
 
 fn to_json(registry: &Registry, lists: &[NameList]) -> Value {
-    let policies = registry.list().into_iter().map(|policy| {
-        json!({
-            "name": policy.name,
-            "summary": policy.summary,
-            "offline": policy.offline,
-            "parameters": parameters_to_json(&policy.parameters),
-            "rules": policy.rules,
-        })
-    });
     let mut root = json!({
-        "policies": policies.collect::<Value>(),
-        "common_parameters": parameters_to_json(&registry.common_parameters()),
+        "policies": registry.list(),
+        "common_parameters": registry.common_parameters(),
     });
-    for list in lists {
-        root[list.json_key] = list
-            .names
+    for (kind, names) in lists {
+        root[format!("{kind}s")] = names
             .iter()
             .map(|(name, summary)| json!({ "name": name, "summary": summary }))
             .collect();
     }
     root
-}
-
-fn parameters_to_json(parameters: &[Parameter]) -> Value {
-    let to_json = |parameter: &Parameter| {
-        json!({
-            "name": parameter.name,
-            "default": parameter.default,
-            "summary": parameter.summary,
-        })
-    };
-    parameters.iter().map(to_json).collect()
 }
 
 fn to_csv(registry: &Registry, lists: &[NameList]) -> String {
@@ -133,9 +92,9 @@ fn to_csv(registry: &Registry, lists: &[NameList]) -> String {
         let summary = text::escape_formula(&policy.summary).into_owned();
         rows.push(["policy".to_owned(), policy.name, summary]);
     }
-    for list in lists {
-        for (name, summary) in &list.names {
-            rows.push([list.kind, name, summary].map(str::to_owned));
+    for (kind, names) in lists {
+        for (name, summary) in names {
+            rows.push([kind, name, summary].map(ToString::to_string));
         }
     }
     text::csv(["kind", "name", "summary"], rows)

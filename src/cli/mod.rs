@@ -19,7 +19,7 @@
 //!
 //! | Part | Job |
 //! |---|---|
-//! | `run`, `init`, `list`, `slurm`, `trace/`, `learn/`, `ring/` | The command of that name |
+//! | `run`, `init`, `list`, `ring`, `slurm`, `trace/`, `learn/` | The command of that name |
 //! | `results` | `report` and `merge`, and the output steps that they share with `run` |
 //! | `scenario` | The flags that override a scenario |
 //! | `slurm_scripts` | The text of the scripts that `slurm` writes |

@@ -1,11 +1,11 @@
 //! `coopcache ring`, which studies a Chord ring without caches.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::output::{self, OutputFormat};
-use crate::base::text::{pluralize, table, with_commas};
+use crate::base::text::{self, pluralize, table, with_commas};
 use crate::ring_study::{self, RingStudy, StudyResults};
-use crate::{Error, Result, Share, Span, chord};
+use crate::{Result, Share, Span, chord};
 
 const EXAMPLES: &str = "\
 Each study makes a lookup a second, from a random peer for a random key. A message takes an \
@@ -73,7 +73,7 @@ pub(super) fn execute(arguments: Arguments) -> Result<()> {
     match arguments.format {
         OutputFormat::Table => output::print(&summary(&results)),
         OutputFormat::Json => output::print_json(&results),
-        OutputFormat::Csv => output::print(&csv(&results)?),
+        OutputFormat::Csv => output::print(&csv(&results)),
     }
 }
 
@@ -128,8 +128,8 @@ fn summary(results: &StudyResults) -> String {
 }
 
 /// The JSON form as a header and a row, with `load.p99` as `load_p99`. All values are numbers.
-fn csv(results: &StudyResults) -> Result<String> {
-    let json = serde_json::to_value(results).map_err(|error| Error::failed(error.to_string()))?;
+fn csv(results: &StudyResults) -> String {
+    let json = json!(results);
     let (mut header, mut row) = (Vec::new(), Vec::new());
     for (key, value) in json.as_object().into_iter().flatten() {
         if let Value::Object(parts) = value {
@@ -140,5 +140,5 @@ fn csv(results: &StudyResults) -> Result<String> {
             row.push(value.to_string());
         }
     }
-    Ok(format!("{}\n{}\n", header.join(","), row.join(",")))
+    text::csv(header, [row])
 }

@@ -60,10 +60,10 @@ pub(super) fn execute(arguments: &Arguments, context: &CommandContext) -> Result
         .runner()
         .on_progress(|progress| display.update(progress))
         .on_notice(|notice| display.print_notice(notice))
-        .cancel_handle(&cancel)
-        .memory_budget(arguments.memory)
-        .follow_request(arguments.follow)
-        .stores_results(arguments.out.is_some());
+        .cancel_handle(&cancel);
+    runner.memory_budget = arguments.memory;
+    runner.followed_request = arguments.follow;
+    runner.stores_results = arguments.out.is_some();
 
     let mut sweep = runner.prepare(&scenario)?;
     check_follow(arguments.follow, &sweep)?;
@@ -135,9 +135,9 @@ fn resume(
     arguments: &Arguments,
     display: &ProgressDisplay,
 ) -> Result<Vec<RunOutcome>> {
-    // With shards, a partial file may belong to another process that is still writing it.
+    // With shards, a temporary file may belong to another process that is still writing it.
     if arguments.shard.is_none() {
-        folder.remove_partial_files()?;
+        folder.remove_temporary_files()?;
     }
     let mut finished = folder.read_runs(&|notice| display.print_notice(notice))?;
     finished.retain(|number, run| arguments.includes(*number) && run.outcome.is_finished());

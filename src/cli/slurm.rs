@@ -48,12 +48,9 @@ pub(super) fn execute(arguments: &Arguments, context: &CommandContext) -> Result
             .at("--trace")
             .remedy("save the trace to a file that they share"));
     }
-    let manifest = context
-        .runner()
-        .on_notice(output::print_notice)
-        .stores_results(true)
-        .prepare(&scenario)?
-        .manifest;
+    let mut runner = context.runner().on_notice(output::print_notice);
+    runner.stores_results = true;
+    let manifest = runner.prepare(&scenario)?.manifest;
     let runs = manifest.planned_runs;
     let shards = arguments.shards.min(runs as u32);
     let program = match &arguments.program {

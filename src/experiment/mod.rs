@@ -61,11 +61,11 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use analysis::group_by_key;
 pub use analysis::{Gain, GainBreakdown, Goal, GoalResult, Metric, SweepPoint};
+pub(crate) use analysis::{group_by_key, without_aliases};
 pub use execute::SweepProgress;
 pub use records::{ClassifierResult, FailedRun, RunResult, RunSetup, SweptSettings, TraceSummary};
-pub(crate) use records::{RunOutcome, TraceDetail};
+pub(crate) use records::{RunOutcome, TraceDetail, with_settings};
 pub use results::{FORMAT_VERSION, Results};
 pub(crate) use runner::MAX_THREADS;
 pub use runner::{CancelHandle, Runner, run};

@@ -36,8 +36,8 @@ pub(super) struct Configuration {
     capacity_is_total: bool,
 }
 
-/// The distinct configurations of a scenario. From the slowest to the fastest, the other settings,
-/// the number of peers, the capacity, the scheme and the policy change.
+/// The distinct configurations of a scenario. They are ordered by the other settings, and then by
+/// the number of peers, the capacity, the scheme and the policy.
 pub(super) fn configurations(
     scenario: &ResolvedScenario,
     registry: &Registry,

@@ -9,7 +9,9 @@ use std::sync::{Arc, OnceLock};
 use rayon::ThreadPool;
 
 use super::plan::Configuration;
-use super::records::{ClassifierResult, FailedRun, RunOutcome, RunResult, RunSetup, SweptSettings};
+use super::records::{
+    ClassifierResult, FailedRun, RunOutcome, RunResult, RunSetup, SweptSettings, with_settings,
+};
 use super::scenario::TraceInput;
 use crate::base::text::pluralize;
 use crate::learn::{self, Prediction};
@@ -76,23 +78,12 @@ pub(super) struct PlannedRun {
 impl PlannedRun {
     /// Describes the run in one line, for logs and errors.
     fn label(&self) -> String {
-        let RunSetup {
-            trace,
-            policy,
-            cooperation,
-            peers,
-            capacity,
-            settings,
-            ..
-        } = &self.setup;
-        let peers = pluralize((*peers).into(), "peer");
-        let settings: String = settings
-            .iter()
-            .map(|(key, value)| format!(", {key} = {value}"))
-            .collect();
+        let setup = &self.setup;
+        let peers = pluralize(setup.peers.into(), "peer");
+        let capacity = with_settings(&setup.capacity, &setup.settings);
         format!(
-            "{policy}, {cooperation}, {peers}, {capacity}{settings}, seed {} on {trace}",
-            self.seed
+            "{}, {}, {peers}, {capacity}, seed {} on {}",
+            setup.policy, setup.cooperation, self.seed, setup.trace
         )
     }
 

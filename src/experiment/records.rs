@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::statistics::ratio;
 use crate::learn::ClassifierReport;
 use crate::sim::Measures;
 use crate::trace::{InfiniteCacheCounts, Profile, Reading, Trace};
@@ -13,6 +14,14 @@ use crate::trace::{InfiniteCacheCounts, Profile, Reading, Trace};
 /// The values of swept settings, by dotted scenario key. The trace, policy, scheme, peers,
 /// capacity and seed have fields of their own and are not included.
 pub type SweptSettings = BTreeMap<String, String>;
+
+/// Appends swept settings to a label: `web, trace.limit = 1000`.
+pub(crate) fn with_settings(label: &str, settings: &SweptSettings) -> String {
+    let settings = settings
+        .iter()
+        .map(|(key, value)| format!(", {key} = {value}"));
+    label.to_owned() + &settings.collect::<String>()
+}
 
 /// One trace of a sweep. A generated workload has one summary for each seed, all with one name.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -150,7 +159,6 @@ impl RunResult {
         ceiling: InfiniteCacheCounts,
         measures: Measures,
     ) -> Self {
-        let ratio = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
         Self {
             run,
             setup,
@@ -207,7 +215,6 @@ pub struct FailedRun {
     pub error: String,
 }
 
-/// How a run ended.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum RunOutcome {

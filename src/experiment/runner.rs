@@ -54,10 +54,13 @@ pub fn run(scenario: &Scenario, registry: &Registry) -> Result<Results> {
 #[must_use]
 pub struct Runner<'a> {
     registry: &'a Registry,
-    threads: Option<usize>,
-    memory_budget: Option<Bytes>,
-    followed_request: Option<usize>,
-    stores_results: bool,
+    pub(crate) threads: Option<usize>,
+    /// The memory for the traces and the runs in progress. The default is 80% of what is free.
+    pub(crate) memory_budget: Option<Bytes>,
+    /// The position of the only request to log, counted from 0.
+    pub(crate) followed_request: Option<usize>,
+    /// Whether to compute the traces' fingerprints and profiles, which a results folder needs.
+    pub(crate) stores_results: bool,
     cancel: CancelHandle,
     on_progress: Box<dyn FnMut(SweepProgress) + 'a>,
     on_notice: Box<dyn FnMut(&str) + 'a>,
@@ -124,25 +127,6 @@ impl<'a> Runner<'a> {
         Ok(results)
     }
 
-    /// Sets the memory for the traces and the runs in progress. The default is 80% of what is free.
-    pub(crate) fn memory_budget(mut self, budget: Option<Bytes>) -> Self {
-        self.memory_budget = budget;
-        self
-    }
-
-    /// Restricts the log of requests to the request at this position, counted from 0.
-    pub(crate) fn follow_request(mut self, position: Option<usize>) -> Self {
-        self.followed_request = position;
-        self
-    }
-
-    /// Says whether the results will go to a results folder, which needs the fingerprint and the
-    /// profile of each trace.
-    pub(crate) fn stores_results(mut self, stores_results: bool) -> Self {
-        self.stores_results = stores_results;
-        self
-    }
-
     /// The first half of [`Self::run`]: reads the traces and checks every run.
     pub(crate) fn prepare(&mut self, scenario: &Scenario) -> Result<Sweep> {
         if let Some(threads) = self.threads.filter(|n| !(1..=MAX_THREADS).contains(n)) {
@@ -175,7 +159,7 @@ impl<'a> Runner<'a> {
             memory_budget: sweep.memory_for_runs,
             followed_request: self.followed_request,
         };
-        execute(sweep.take_runs(), options, |event| {
+        execute(std::mem::take(&mut sweep.runs), options, |event| {
             match event {
                 SweepEvent::Progress(progress) => (self.on_progress)(progress),
                 SweepEvent::RunEnded(outcome, elapsed) => on_outcome(outcome, elapsed)?,

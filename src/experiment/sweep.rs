@@ -21,7 +21,7 @@ pub(crate) struct Sweep {
     pub(crate) manifest: Manifest,
     /// What remains of the memory budget after the traces that stay in memory.
     pub(super) memory_for_runs: Bytes,
-    runs: Vec<PlannedRun>,
+    pub(super) runs: Vec<PlannedRun>,
 }
 
 /// What [`Sweep::prepare`] needs besides the scenario.
@@ -66,14 +66,22 @@ impl Sweep {
             }
         }
 
-        let stores_results = builder.options.stores_results;
-        let mut sweep = builder.finish();
-        if stores_results {
-            let runs = sweep.runs().map(|(_, setup, seed)| (setup, seed));
-            let identity = SweepIdentity::new(&sweep.manifest.trace_details, &resolved, runs)?;
-            sweep.manifest.identity = identity;
+        let (mut manifest, runs, options) = (builder.manifest, builder.runs, builder.options);
+        let memory_for_runs = options
+            .memory_budget
+            .0
+            .saturating_sub(builder.resident_bytes);
+        manifest.notices = builder.notices.into_iter().collect();
+        manifest.planned_runs = runs.len();
+        if options.stores_results {
+            let runs = runs.iter().map(|run| (&run.setup, run.seed));
+            manifest.identity = SweepIdentity::new(&manifest.trace_details, &resolved, runs)?;
         }
-        Ok(sweep)
+        Ok(Self {
+            manifest,
+            memory_for_runs: Bytes(memory_for_runs),
+            runs,
+        })
     }
 
     /// The number, setup and seed of each run that is still to be executed.
@@ -92,10 +100,6 @@ impl Sweep {
     /// Keeps only the runs whose number `is_wanted` accepts.
     pub(crate) fn retain(&mut self, is_wanted: impl Fn(usize) -> bool) {
         self.runs.retain(|run| is_wanted(run.number));
-    }
-
-    pub(super) fn take_runs(&mut self) -> Vec<PlannedRun> {
-        std::mem::take(&mut self.runs)
     }
 }
 
@@ -129,17 +133,6 @@ struct TraceContext<'a> {
 }
 
 impl SweepBuilder<'_, '_> {
-    fn finish(mut self) -> Sweep {
-        self.manifest.notices = self.notices.into_iter().collect();
-        self.manifest.planned_runs = self.runs.len();
-        let budget = self.options.memory_budget.0;
-        Sweep {
-            manifest: self.manifest,
-            memory_for_runs: Bytes(budget.saturating_sub(self.resident_bytes)),
-            runs: self.runs,
-        }
-    }
-
     fn add_notice(&mut self, notice: String) {
         if !self.notices.contains(&notice) {
             (self.options.on_notice)(&notice);

@@ -118,7 +118,6 @@ impl<'a> Dimension<'a> {
     }
 }
 
-/// Whether no two of the values differ.
 pub(super) fn all_equal<T: PartialEq>(values: impl IntoIterator<Item = T>) -> bool {
     let mut values = values.into_iter();
     let first = values.next();
@@ -159,14 +158,6 @@ pub(super) fn setting_keys<'a>(
         .flat_map(SweptSettings::keys)
         .map(String::as_str)
         .collect()
-}
-
-/// Appends the settings that were varied for a trace to the trace's name.
-pub(super) fn with_settings(name: &str, settings: &SweptSettings) -> String {
-    let settings = settings
-        .iter()
-        .map(|(key, value)| format!(", {key} = {value}"));
-    name.to_owned() + &settings.collect::<String>()
 }
 
 /// Describes a setup in the given dimensions: `32 peers, 1% (2.2MiB) per peer`.

@@ -6,7 +6,8 @@
 
 use std::fmt;
 
-use super::unit::{Unit, ratio};
+use super::unit::Unit;
+use crate::base::statistics::ratio;
 use crate::experiment::RunResult;
 
 /// Builds a list of [`CsvColumn`]s. A bare name is that field of the run's measures. In

@@ -94,11 +94,6 @@ pub(super) fn rounds_to_zero(difference: f64) -> bool {
     difference.abs() < 0.000_05
 }
 
-/// Returns `part / whole`, or `None` if `whole` is zero.
-pub(super) fn ratio(part: u64, whole: u64) -> Option<f64> {
-    (whole > 0).then(|| part as f64 / whole as f64)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,6 +2,8 @@
 
 use std::{fmt, str::FromStr};
 
+use bytemuck::{Pod, Zeroable};
+
 use super::parse::{parse_scaled_decimal, split_unit};
 use super::share::Share;
 use crate::base::error::{Error, Result};
@@ -20,19 +22,7 @@ use crate::base::names::{serde_as_text, unknown_name_error};
 /// assert!("4M".parse::<Bytes>().is_err());
 /// assert_eq!(Bytes(64_000_000).to_string(), "64MB");
 /// ```
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    bytemuck::Pod,
-    bytemuck::Zeroable,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Bytes(pub u64);
 

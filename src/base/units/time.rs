@@ -3,6 +3,8 @@
 use std::ops::{Add, Sub};
 use std::{fmt, str::FromStr};
 
+use bytemuck::{Pod, Zeroable};
+
 use super::parse::split_unit;
 use crate::base::error::{Error, Result};
 use crate::base::names::serde_as_text;
@@ -19,19 +21,7 @@ const SECOND: u64 = 1_000_000_000;
 /// assert_eq!(end - start, Span::from_secs(90));
 /// assert_eq!(start - end, Span(0));
 /// ```
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    bytemuck::Pod,
-    bytemuck::Zeroable,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Time(pub u64);
 

@@ -70,7 +70,6 @@ pub(super) struct SurvivalObservation {
     pub(super) was_requested: bool,
 }
 
-/// The model for one [`Stratum`].
 #[derive(Clone, Debug)]
 struct StratumModel {
     weights: [PerBin; FEATURE_COUNT],
@@ -144,9 +143,9 @@ impl HazardModel {
         fast_max(current, fast_max(fast_max(next, later), last) - 1.0)
     }
 
-    /// The same for an object that was just requested and will be kept until its next request, or
-    /// up to some age of at least `min_ticks`. This is the expected number of hits divided by the
-    /// expected time in the cache, for the best such age.
+    /// The base-2 logarithm of the mean hits per tick of an object that was just requested, and is
+    /// kept until its next request or up to some age of at least `min_ticks`. The mean is the
+    /// expected number of hits divided by the expected time in the cache, for the best such age.
     pub(super) fn log_mean_hit_rate(&self, features: &HazardFeatures, min_ticks: u64) -> f32 {
         let model = self.stratum_of(features);
         let hazards = model

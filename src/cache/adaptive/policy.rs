@@ -14,11 +14,11 @@ use crate::cache::hand_over::{PRIORITY_STEPS_PER_DOUBLING, Priority, priority_fr
 use crate::cache::policy::{NOT_EMPTY, Policy};
 use crate::cache::slot::{Slot, SlotTable};
 
-/// An object is first rescored after capacity / size / this many ticks. So the objects that have
-/// not been rescored since their last request take about one part in this many of the capacity.
+/// An object is first rescored after capacity / (16 × size) ticks. The objects that have not been
+/// rescored since their last request therefore take about a sixteenth of the capacity.
 const FIRST_RESCORE_DIVISOR: u64 = 16;
-/// For each such step by which an object's priority exceeds the last victim's, the delay until the
-/// object is rescored doubles, at most twice.
+/// The delay until an object is rescored doubles if its priority exceeds the last victim's by this
+/// margin, and doubles again at twice the margin.
 const SAFE_MARGIN: Priority = 2 * PRIORITY_STEPS_PER_DOUBLING;
 /// The rate at which the cache fills is measured over about this many ticks.
 const FILL_RATE_WINDOW: u64 = 1 << 16;

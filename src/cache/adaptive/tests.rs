@@ -93,7 +93,7 @@ fn open_observations_do_not_bias_the_sample() {
 
 #[test]
 fn the_buckets_agree_with_a_sorted_list() {
-    let (mut buckets, mut random) = (PriorityBuckets::new(1_000), seeded_rng(1, "shelves"));
+    let (mut buckets, mut random) = (PriorityBuckets::new(1_000), seeded_rng(1, "buckets"));
     let mut naive: Vec<(u8, Slot, u64)> = Vec::new();
     for _ in 0..5_000 {
         let slot = Slot(random.random_range(0..40));
@@ -126,7 +126,7 @@ fn the_buckets_agree_with_a_sorted_list() {
 
 #[test]
 fn rescoring_happens_near_the_due_tick_and_stale_entries_do_not_pile_up() {
-    let (mut schedule, mut random) = (RescoreSchedule::default(), seeded_rng(1, "reviews"));
+    let (mut schedule, mut random) = (RescoreSchedule::default(), seeded_rng(1, "schedule"));
     let (mut scheduled, mut rescored) = ([None; 50], 0);
     for now in 1..20_000_u64 {
         for queue in schedule.queues_to_check(now - 1, now) {

@@ -4,6 +4,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::Serialize;
+
 use super::builtin::BUILT_IN_POLICIES;
 use super::spec::{COOPERATIVE_PREFIX, PolicyName, PolicySpec};
 use crate::base::names::{closest_name, normalize_name, unknown_name_error};
@@ -24,16 +26,16 @@ struct RegisteredPolicy {
     configure: Arc<ConfigureFn>,
 }
 
-/// A policy as `coopcache list` shows it.
-#[derive(Clone, Debug)]
+/// A policy as `coopcache list` shows it. The field names are the keys of its JSON.
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct PolicyInfo {
     pub(crate) name: String,
     pub(crate) summary: String,
+    pub(crate) offline: bool,
     /// The policy's own parameters. [`Registry::common_parameters`] lists the others.
     pub(crate) parameters: Vec<Parameter>,
     /// The values that `rule` can take when the name has a classifier.
     pub(crate) rules: Vec<&'static str>,
-    pub(crate) offline: bool,
 }
 
 /// The policies that a scenario can name. The default registry holds the built-in policies.
@@ -44,15 +46,15 @@ pub struct Registry {
 
 impl Default for Registry {
     fn default() -> Self {
-        let policies = BUILT_IN_POLICIES
-            .iter()
-            .map(|&(name, configure, summary)| RegisteredPolicy {
-                name: name.into(),
-                summary: summary.into(),
-                configure: Arc::new(configure),
-            })
-            .collect();
-        Self { policies }
+        let mut registry = Self {
+            policies: Vec::new(),
+        };
+        for (name, configure, summary) in BUILT_IN_POLICIES {
+            registry
+                .register(name, summary, configure)
+                .expect("the built-in names are valid");
+        }
+        registry
     }
 }
 

@@ -31,7 +31,6 @@ pub struct PolicySpec(Arc<ResolvedPolicy>);
 struct ResolvedPolicy {
     label: String,
     base_label: String,
-    is_cooperative: bool,
     classifier: Option<&'static str>,
     properties: PolicyProperties,
     builder: Builder,
@@ -67,7 +66,6 @@ impl PolicySpec {
         Self(Arc::new(ResolvedPolicy {
             label,
             base_label,
-            is_cooperative: name.is_cooperative,
             classifier: name.classifier,
             properties: options.properties,
             builder,
@@ -82,11 +80,9 @@ impl PolicySpec {
 
     /// The label without `ic-`.
     pub(crate) fn standalone_label(&self) -> &str {
-        if self.0.is_cooperative {
-            &self.0.label[COOPERATIVE_PREFIX.len()..]
-        } else {
-            &self.0.label
-        }
+        self.label()
+            .strip_prefix(COOPERATIVE_PREFIX)
+            .unwrap_or(self.label())
     }
 
     /// The label without `ic-`, the classifier and the parameters of the classifier's rule.
@@ -100,7 +96,7 @@ impl PolicySpec {
 
     /// Whether the name begins with `ic-`, so that the policy always runs with the directory.
     pub(crate) fn is_cooperative(&self) -> bool {
-        self.0.is_cooperative
+        self.label().starts_with(COOPERATIVE_PREFIX)
     }
 
     /// Whether the policy reads the future, either itself or through the `oracle` classifier.

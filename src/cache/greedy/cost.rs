@@ -1,5 +1,6 @@
 //! The cost of a miss (Cao and Irani 1997).
 
+use super::greedy_dual::ObjectValue;
 use crate::base::names::choice;
 use crate::cache::access::Access;
 use crate::cache::options::Options;
@@ -29,7 +30,6 @@ impl CostMetric {
     }
 }
 
-/// Computes the cost of a miss for each cached object.
 pub(super) struct MissCost {
     metric: CostMetric,
     /// The retrieval time of the miss that stored each object. The time that the log gives for a
@@ -50,17 +50,6 @@ impl MissCost {
         }
     }
 
-    /// Records a request, which stores the object if `is_insert`, and returns the object's cost.
-    #[inline]
-    pub(super) fn update(&mut self, slot: Slot, access: &Access, is_insert: bool) -> f64 {
-        match self.metric {
-            CostMetric::One => 1.0,
-            CostMetric::Packets => 2.0 + access.size().0 as f64 / TCP_SEGMENT_BYTES,
-            CostMetric::Latency if is_insert => self.record_fetch(slot, access),
-            CostMetric::Latency => self.latencies[slot],
-        }
-    }
-
     fn record_fetch(&mut self, slot: Slot, access: &Access) -> f64 {
         let latency = match access.retrieval().map(Span::as_secs_f64) {
             Some(seconds) => {
@@ -72,5 +61,45 @@ impl MissCost {
         };
         self.latencies[slot] = latency;
         latency
+    }
+}
+
+impl ObjectValue for MissCost {
+    #[inline]
+    fn update(&mut self, slot: Slot, access: &Access, is_insert: bool) -> f64 {
+        match self.metric {
+            CostMetric::One => 1.0,
+            CostMetric::Packets => 2.0 + access.size().0 as f64 / TCP_SEGMENT_BYTES,
+            CostMetric::Latency if is_insert => self.record_fetch(slot, access),
+            CostMetric::Latency => self.latencies[slot],
+        }
+    }
+}
+
+/// The cost of a miss, multiplied by the number of requests since the object was stored.
+pub(super) struct FrequencyTimesCost {
+    cost: MissCost,
+    requests: SlotTable<u32>,
+}
+
+impl FrequencyTimesCost {
+    pub(super) fn new(metric: CostMetric) -> Self {
+        Self {
+            cost: MissCost::new(metric),
+            requests: SlotTable::default(),
+        }
+    }
+}
+
+impl ObjectValue for FrequencyTimesCost {
+    #[inline]
+    fn update(&mut self, slot: Slot, access: &Access, is_insert: bool) -> f64 {
+        let requests = &mut self.requests[slot];
+        *requests = if is_insert {
+            1
+        } else {
+            requests.saturating_add(1)
+        };
+        f64::from(*requests) * self.cost.update(slot, access, is_insert)
     }
 }

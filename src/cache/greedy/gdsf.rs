@@ -4,8 +4,8 @@
 //! `gdsf` evicts first and then inserts. `gdsf-admit` inserts first, so that the new object can be
 //! the victim. Any objects that were evicted before the new one stay evicted.
 
-use super::cost::CostMetric;
-use super::greedy_dual::{FrequencyTimesCost, GreedyDual, PerByte};
+use super::cost::{CostMetric, FrequencyTimesCost};
+use super::greedy_dual::{GreedyDual, PerByte};
 use crate::Result;
 use crate::cache::builder::Builder;
 use crate::cache::learned::ranked_builder;

@@ -4,10 +4,9 @@
 //! victim, so objects that are not requested again fall behind. L never falls, not even when an
 //! object that a classifier had spared is evicted with a lower rank.
 
-use super::cost::{CostMetric, MissCost};
 use crate::cache::access::Access;
 use crate::cache::order::Rank;
-use crate::cache::slot::{Slot, SlotTable};
+use crate::cache::slot::Slot;
 
 /// The value that a policy of the family adds to L. It must not be negative.
 pub(super) trait ObjectValue: Send + 'static {
@@ -53,13 +52,6 @@ impl<V: ObjectValue> Rank for GreedyDual<V> {
     }
 }
 
-impl ObjectValue for MissCost {
-    #[inline]
-    fn update(&mut self, slot: Slot, access: &Access, is_insert: bool) -> f64 {
-        MissCost::update(self, slot, access, is_insert)
-    }
-}
-
 /// Another value, divided by the object's size.
 pub(super) struct PerByte<V>(pub(super) V);
 
@@ -67,33 +59,5 @@ impl<V: ObjectValue> ObjectValue for PerByte<V> {
     #[inline]
     fn update(&mut self, slot: Slot, access: &Access, is_insert: bool) -> f64 {
         self.0.update(slot, access, is_insert) / access.size().0.max(1) as f64
-    }
-}
-
-/// The cost of a miss, multiplied by the number of requests since the object was stored.
-pub(super) struct FrequencyTimesCost {
-    cost: MissCost,
-    requests: SlotTable<u32>,
-}
-
-impl FrequencyTimesCost {
-    pub(super) fn new(metric: CostMetric) -> Self {
-        Self {
-            cost: MissCost::new(metric),
-            requests: SlotTable::default(),
-        }
-    }
-}
-
-impl ObjectValue for FrequencyTimesCost {
-    #[inline]
-    fn update(&mut self, slot: Slot, access: &Access, is_insert: bool) -> f64 {
-        let requests = &mut self.requests[slot];
-        *requests = if is_insert {
-            1
-        } else {
-            requests.saturating_add(1)
-        };
-        f64::from(*requests) * self.cost.update(slot, access, is_insert)
     }
 }

@@ -1,8 +1,8 @@
 //! LFU with dynamic ageing (Arlitt et al. 2000) ranks an object by L + requests × cost, counting
 //! the requests since the object was stored.
 
-use super::cost::CostMetric;
-use super::greedy_dual::{FrequencyTimesCost, GreedyDual};
+use super::cost::{CostMetric, FrequencyTimesCost};
+use super::greedy_dual::GreedyDual;
 use crate::Result;
 use crate::cache::builder::Builder;
 use crate::cache::learned::ranked_builder;

@@ -32,7 +32,6 @@ pub(in crate::cache) fn ranked_builder<Q: RankQueue, R: Rank>(
     })
 }
 
-/// The parameters of the class-first rule.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::cache) struct ClassFirstOptions {
     tie_break: bool,

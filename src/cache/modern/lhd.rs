@@ -7,7 +7,7 @@
 //!
 //! The paper's caches hold millions of objects, and a peer here may hold ten. We therefore depart
 //! from the paper in three ways. Ages are binned on a logarithmic scale instead of a linear one.
-//! The model is reconfigured at intervals that depend on the index of cached objects, instead of
+//! The model is reconfigured at intervals that depend on the number of cached objects, instead of
 //! every million requests. And a weak prior, which amounts to LRU weighted by size, decides where
 //! there is no data.
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grouping::group_by_key;
 use super::metric::Metric;
-use super::point::SweepPoint;
+use super::point::{SweepPoint, without_aliases};
 use crate::base::statistics::Estimate;
 use crate::experiment::records::{RunResult, RunSetup};
 
@@ -115,12 +115,8 @@ pub(crate) fn gains(points: &[SweepPoint], runs: &[RunResult]) -> Vec<Gain> {
             .iter()
             .copied()
             .filter(|point| point.setup.is_learned() && point.setup.cooperates());
-        // `ic-nb-lru`, and `nb-lru` under `directory`, are the same setup and get one gain.
-        let synonyms = group_by_key(candidates, |&point| {
-            (&point.setup.standalone_policy, &point.setup.cooperation)
-        });
-        for points in synonyms {
-            gains.extend(gain(points[0], comparable, runs));
+        for point in without_aliases(candidates) {
+            gains.extend(gain(point, comparable, runs));
         }
     }
     gains

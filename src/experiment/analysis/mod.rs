@@ -19,5 +19,6 @@ pub(crate) use grouping::group_by_key;
 pub use metric::Metric;
 pub use point::SweepPoint;
 pub(super) use point::points;
+pub(crate) use point::without_aliases;
 pub(super) use target::targets;
 pub use target::{Goal, GoalResult};

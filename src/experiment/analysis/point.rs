@@ -85,6 +85,17 @@ impl SweepPoint {
     }
 }
 
+/// Keeps the first of the points that are one setup under different names, as `ic-nb-lru` and
+/// `nb-lru` under `directory` are. The points must differ only in their policy and scheme.
+pub(crate) fn without_aliases<'a>(
+    points: impl IntoIterator<Item = &'a SweepPoint>,
+) -> Vec<&'a SweepPoint> {
+    let setups = group_by_key(points, |&point| {
+        (&point.setup.standalone_policy, &point.setup.cooperation)
+    });
+    setups.iter().map(|aliases| aliases[0]).collect()
+}
+
 /// One point for each setup, in the order of the setups' first runs.
 pub(crate) fn points(runs: &[RunResult]) -> Vec<SweepPoint> {
     // The capacities in bytes are not part of the key, because they can differ between seeds.

@@ -8,7 +8,6 @@ use crate::{Bytes, Error, Result, Span};
 /// Plain numbers, percentages and factors are held in billionths, so that steps add up exactly.
 const ONE: u128 = 1_000_000_000;
 
-/// The kind of quantity that a range holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum RangeUnit {
     Plain,

@@ -42,7 +42,7 @@ pub(super) enum RawContent {
 
 /// Decodes a file as UTF-16 if it has a byte order mark or starts like ASCII in UTF-16, and as
 /// UTF-8 otherwise. Invalid bytes become U+FFFD, which is harmless in a comment and is refused
-/// anywhere else.
+/// anywhere else. `trace::files::read_text` guesses Windows-1252 instead, which can garble paths.
 pub(super) fn decode(bytes: &[u8]) -> String {
     let encoding = match bytes {
         [1..=255, 0, ..] => encoding_rs::UTF_16LE,

@@ -20,7 +20,6 @@ pub(super) struct SettingValue {
     pub(super) place: Place,
 }
 
-/// Parses the values of one key.
 #[derive(Clone, Copy)]
 pub(super) struct SettingParser<'a> {
     pub(super) key: &'a str,

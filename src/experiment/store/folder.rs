@@ -52,7 +52,6 @@ pub(crate) struct StoredRun {
     pub(crate) outcome: RunOutcome,
 }
 
-/// An open results folder.
 pub(crate) struct ResultsFolder {
     pub(crate) path: PathBuf,
     pub(crate) manifest: Manifest,
@@ -160,7 +159,7 @@ impl ResultsFolder {
 
     /// Removes the half-written files of a process that was killed. No other process may be
     /// writing to the folder.
-    pub(crate) fn remove_partial_files(&self) -> Result<()> {
+    pub(crate) fn remove_temporary_files(&self) -> Result<()> {
         for subfolder in ["", RUNS, CHARTS] {
             for path in sorted_entries(&self.path.join(subfolder))? {
                 if is_temporary_file(&path) {

@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 
 use super::facets::means_note;
 use super::section::{CaseHeading, ChartCase, Section};
-use crate::experiment::{Results, group_by_key};
-use crate::report::dimension::{all_equal, with_settings};
+use crate::experiment::{Results, group_by_key, with_settings};
+use crate::report::dimension::all_equal;
 use crate::report::draw::{Axis, BarChart, BarSeries, Chart, LineChart, LineSeries, Plot, Style};
 use crate::report::tables::classifiers::{ClassifierGroup, ClassifierValue};
 use crate::report::unit::Unit;

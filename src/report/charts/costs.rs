@@ -4,11 +4,12 @@ use indexmap::IndexSet;
 
 use super::facets::{Facet, MAX_BAR_ROWS, divide_points};
 use super::section::Section;
+use crate::base::statistics::ratio;
 use crate::experiment::{Latency, Results, SweepPoint, Traffic};
 use crate::report::dimension::all_equal;
 use crate::report::draw::{Axis, BarChart, BarSeries, Chart, Plot, Style};
 use crate::report::measures::{MEAN_LATENCY, NO_CACHE_LATENCY};
-use crate::report::unit::{Unit, ratio};
+use crate::report::unit::Unit;
 
 pub(super) fn latency_section(results: &Results) -> Option<Section> {
     let has_latency = |point: &SweepPoint| {

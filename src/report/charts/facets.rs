@@ -49,8 +49,7 @@ impl Facet<'_, SweepPoint> {
         self.items.iter().map(mean).collect()
     }
 
-    /// Returns a line for each point, through the coordinates that `line` reads from its first
-    /// seed.
+    /// Returns a line for each point. `line` reads its coordinates from the point's first seed.
     pub(super) fn first_seed_lines(
         &self,
         styles: &LineStyles,

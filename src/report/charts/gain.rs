@@ -43,20 +43,22 @@ fn chart(facet: &Facet<Gain>, metric: Metric) -> Chart {
         BarSeries::new(name, style, values)
     };
     let series = vec![
-        series("classifier alone", Style::fill(0), |steps| {
-            Some(steps.classifier_gain)
+        series("classifier alone", Style::fill(0), |breakdown| {
+            Some(breakdown.classifier_gain)
         }),
-        series("cooperation alone", Style::fill(1), |steps| {
-            Some(steps.cooperation_gain)
+        series("cooperation alone", Style::fill(1), |breakdown| {
+            Some(breakdown.cooperation_gain)
         }),
-        series("both", Style::fill(2), |steps| Some(steps.total_gain)),
+        series("both", Style::fill(2), |breakdown| {
+            Some(breakdown.total_gain)
+        }),
         series(
             "classifier on top of cooperation",
             Style::fill(4),
-            |steps| Some(steps.classifier_gain_in_ring),
+            |breakdown| Some(breakdown.classifier_gain_in_ring),
         ),
-        series("one central cache", Style::MUTED, |steps| {
-            steps.central_gain
+        series("one central cache", Style::MUTED, |breakdown| {
+            breakdown.central_gain
         }),
     ];
     let axis = Axis::new(format!("Gain in {noun}"), Unit::Points);

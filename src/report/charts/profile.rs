@@ -3,11 +3,11 @@
 use super::section::{CaseHeading, ChartCase, Section};
 use super::timeline::TimeAxisUnit;
 use crate::Bytes;
-use crate::experiment::{Estimate, Results, TraceDetail};
-use crate::report::dimension::with_settings;
+use crate::base::statistics::ratio;
+use crate::experiment::{Estimate, Results, TraceDetail, with_settings};
 use crate::report::draw::{Axis, BarChart, BarSeries, Chart, LineChart, LineSeries, Plot, Style};
 use crate::report::tables::traces::{name_with_seed, seed_groups};
-use crate::report::unit::{Unit, ratio};
+use crate::report::unit::Unit;
 use crate::trace::Profile;
 
 /// Returns a section with a case for each trace. A generated trace is shown for its first seed.

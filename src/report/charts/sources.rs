@@ -2,9 +2,10 @@
 
 use super::facets::{Facet, MAX_BAR_ROWS, divide_points};
 use super::section::Section;
+use crate::base::statistics::ratio;
 use crate::experiment::{Measures, Results, SweepPoint};
 use crate::report::draw::{Axis, BarChart, BarSeries, Chart, Plot, Style};
-use crate::report::unit::{Unit, ratio};
+use crate::report::unit::Unit;
 
 pub(super) fn section(results: &Results) -> Option<Section> {
     let cases = divide_points(results, |_| true, MAX_BAR_ROWS).map(|facet| {

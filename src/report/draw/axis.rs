@@ -29,7 +29,6 @@ impl Axis {
         }
     }
 
-    /// Extends the range to include zero.
     pub fn with_zero(mut self) -> Self {
         self.includes_zero = true;
         self

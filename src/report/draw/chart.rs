@@ -6,7 +6,6 @@ use super::lines::LineChart;
 use super::ring;
 use crate::experiment::RingSnapshot;
 
-/// A plot with a name and a title.
 pub(in crate::report) struct Chart {
     /// The name of the chart's file, without the extension.
     pub name: String,
@@ -34,7 +33,6 @@ impl Chart {
         format!("charts/{}.svg", self.name)
     }
 
-    /// Whether there is any value to draw.
     pub fn has_data(&self) -> bool {
         match &self.plot {
             Plot::Lines(lines) => lines.has_data(),

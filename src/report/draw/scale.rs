@@ -9,7 +9,6 @@ pub(super) const LABEL_GAP: f64 = 8.0;
 pub(super) const AXIS_COLOUR: &str = "#777";
 const GRID_COLOUR: &str = "#e6e6e6";
 
-/// A labelled value on an axis.
 #[derive(Clone)]
 pub(super) struct Tick {
     pub(super) value: f64,

@@ -57,7 +57,6 @@ impl Style {
         }
     }
 
-    /// Returns the style of the line with this index.
     pub(in crate::report) fn line(index: usize) -> Self {
         Self {
             marker: Some(MARKERS[index % MARKERS.len()]),
@@ -65,7 +64,6 @@ impl Style {
         }
     }
 
-    /// Returns the style of the filled area with this index.
     pub(in crate::report) fn fill(index: usize) -> Self {
         Self::plain(FILL_COLOURS[index % FILL_COLOURS.len()])
     }

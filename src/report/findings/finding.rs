@@ -4,7 +4,6 @@ use serde::Serialize;
 
 use crate::base::text::with_commas;
 
-/// A title with sentences under it.
 #[derive(Debug, Serialize)]
 pub(in crate::report) struct Finding {
     pub title: String,

@@ -10,7 +10,6 @@ use crate::report::dimension::{
 };
 use crate::report::unit::{Unit, rounds_to_zero};
 
-/// The sign of a difference between two ratios.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Sign {
     Positive,
@@ -86,18 +85,18 @@ fn describe_policy(cases: &[&Gain], name_dimensions: &[Dimension]) -> String {
             cases.len()
         );
     };
-    let steps = &only.hit_ratio;
+    let breakdown = &only.hit_ratio;
     let percent = |estimate: Estimate| Unit::Percent.format(estimate.mean);
-    let central = steps
+    let central = breakdown
         .central
         .map(|ratio| format!("; one central cache gets {}", percent(ratio)));
     format!(
         "{name} takes HR from {} ({} alone) to {}: {hit_parts}. \
          Without cooperation the classifier {}{}. BHR: {byte_parts}.",
-        percent(steps.base),
+        percent(breakdown.base),
         setup.base_policy,
-        percent(steps.with_both),
-        describe_effect(&[steps.classifier_gain]),
+        percent(breakdown.with_both),
+        describe_effect(&[breakdown.classifier_gain]),
         central.unwrap_or_default(),
     )
 }
@@ -107,7 +106,12 @@ fn contributions(cases: &[&Gain], metric: Metric) -> (Vec<Estimate>, Vec<Estimat
     cases
         .iter()
         .map(|gain| gain.breakdown(metric))
-        .map(|steps| (steps.cooperation_gain, steps.classifier_gain_in_ring))
+        .map(|breakdown| {
+            (
+                breakdown.cooperation_gain,
+                breakdown.classifier_gain_in_ring,
+            )
+        })
         .unzip()
 }
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::finding::Finding;
-use crate::experiment::{Metric, Results, SweepPoint, group_by_key};
+use crate::experiment::{Metric, Results, SweepPoint, group_by_key, without_aliases};
 use crate::report::dimension::{Dimension, group_by_dimensions, name_in_sentence, varying};
 use crate::report::unit::Unit;
 
@@ -52,15 +52,6 @@ pub(in crate::report) fn leader(results: &Results) -> Option<Finding> {
     })
 }
 
-/// Keeps the first of the points that are one configuration under different names. For example,
-/// `ic-nb-lru` is `nb-lru` under `directory`.
-fn without_aliases(case: Vec<&SweepPoint>) -> Vec<&SweepPoint> {
-    let configurations = group_by_key(case, |&point| {
-        (&point.setup.standalone_policy, &point.setup.cooperation)
-    });
-    configurations.iter().map(|aliases| aliases[0]).collect()
-}
-
 /// How the best point of a case compares with the second best.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Significance {
@@ -70,7 +61,6 @@ enum Significance {
     Tie,
 }
 
-/// The two best points of a case.
 struct TopTwo<'a> {
     first: &'a SweepPoint,
     second: &'a SweepPoint,

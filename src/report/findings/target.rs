@@ -24,21 +24,21 @@ const PLANNER_CHOICES: [Dimension; 4] = [
 
 /// Returns one finding for each goal.
 pub(in crate::report) fn targets(results: &Results, verbosity: Verbosity) -> Vec<Finding> {
-    group_by_key(&results.targets, |target| format_goal(target))
+    group_by_key(&results.targets, |answer| format_goal(answer))
         .iter()
-        .map(|targets| goal_finding(results, targets, verbosity))
+        .map(|answers| goal_finding(results, answers, verbosity))
         .collect()
 }
 
-/// Formats the goal of a target: `HR 40.00%`.
-pub(in crate::report) fn format_goal(target: &GoalResult) -> String {
-    let metric = target.goal.metric.abbreviation();
-    format!("{metric} {}", Unit::Percent.format(target.goal.target))
+/// Formats the goal that was asked for: `HR 40.00%`.
+pub(in crate::report) fn format_goal(answer: &GoalResult) -> String {
+    let metric = answer.goal.metric.abbreviation();
+    format!("{metric} {}", Unit::Percent.format(answer.goal.target))
 }
 
-fn goal_finding(results: &Results, targets: &[&GoalResult], verbosity: Verbosity) -> Finding {
-    let given = varying(&Dimension::all_except(results, &PLANNER_CHOICES), targets);
-    let cases = group_by_dimensions(targets, &given);
+fn goal_finding(results: &Results, answers: &[&GoalResult], verbosity: Verbosity) -> Finding {
+    let given = varying(&Dimension::all_except(results, &PLANNER_CHOICES), answers);
+    let cases = group_by_dimensions(answers, &given);
     let sentences = if let [only] = cases.as_slice() {
         describe_ranking(&rank(only))
     } else {
@@ -51,33 +51,33 @@ fn goal_finding(results: &Results, targets: &[&GoalResult], verbosity: Verbosity
         sentences
     };
     Finding {
-        title: format!("Least capacity for {}", format_goal(targets[0])),
+        title: format!("Least capacity for {}", format_goal(answers[0])),
         sentences,
     }
 }
 
 /// Sorts the answers from best to worst. Those that reach the goal come first, by total capacity,
 /// and the others follow by ratio. The central cache and offline policies come after all of those.
-fn rank<'a>(targets: &[&'a GoalResult]) -> Vec<&'a GoalResult> {
+fn rank<'a>(answers: &[&'a GoalResult]) -> Vec<&'a GoalResult> {
     // Dividing a total capacity among the peers rounds down, so more peers can get a few bytes
     // less. That must not rank them as cheaper, so all setups with one budget count as its largest
     // total.
     let mut budgets = BTreeMap::new();
-    for setup in targets.iter().map(|target| &target.setup) {
+    for setup in answers.iter().map(|answer| &answer.setup) {
         if setup.capacity_is_total {
             let budget = budgets.entry(&setup.capacity).or_insert(0);
             *budget = setup.total_capacity_bytes.max(*budget);
         }
     }
-    let sort_key = |target: &GoalResult| {
-        let setup = &target.setup;
+    let sort_key = |answer: &GoalResult| {
+        let setup = &answer.setup;
         let budget = budgets.get(&setup.capacity).copied().unwrap_or(0);
-        let cost = target
+        let cost = answer
             .reached
             .then_some(budget.max(setup.total_capacity_bytes));
-        (setup.offline, setup.is_central(), !target.reached, cost)
+        (setup.offline, setup.is_central(), !answer.reached, cost)
     };
-    let mut ranked = targets.to_vec();
+    let mut ranked = answers.to_vec();
     ranked.sort_by(|a, b| {
         let higher_ratio_first = b.value.mean.total_cmp(&a.value.mean);
         sort_key(a).cmp(&sort_key(b)).then(higher_ratio_first)
@@ -88,7 +88,7 @@ fn rank<'a>(targets: &[&'a GoalResult]) -> Vec<&'a GoalResult> {
 /// Describes the best answer and the next few that reach the goal, and counts those that do not.
 fn describe_ranking(ranked: &[&GoalResult]) -> Vec<String> {
     let (reached, missed): (Vec<&GoalResult>, Vec<_>) =
-        ranked[1..].iter().partition(|target| target.reached);
+        ranked[1..].iter().partition(|answer| answer.reached);
     // A central cache gives the same answer at every peer count, so repeated sentences are dropped.
     let alternatives: IndexSet<_> = reached.into_iter().map(describe_answer).collect();
     let mut sentences = vec![describe_best(ranked)];
@@ -107,26 +107,26 @@ fn describe_ranking(ranked: &[&GoalResult]) -> Vec<String> {
 /// Describes the best answer. If that misses the goal, also says whether more capacity could help.
 fn describe_best(ranked: &[&GoalResult]) -> String {
     let best = ranked[0];
-    let answer = describe_answer(best);
+    let text = describe_answer(best);
     if best.reached_at_smallest {
-        return answer + " No smaller capacity was tried.";
+        return text + " No smaller capacity was tried.";
     }
     if best.reached {
-        return answer;
+        return text;
     }
     let ceiling = Unit::Percent.format(best.ceiling);
     let reason = if best.goal.target > best.ceiling {
         format!("No capacity can reach it, since an infinite cache gets {ceiling}")
-    } else if ranked.iter().any(|target| target.reached) {
+    } else if ranked.iter().any(|answer| answer.reached) {
         "Only a reference reaches it".into()
     } else {
         format!("Not reached in this sweep, though an infinite cache gets {ceiling}")
     };
-    format!("{reason}. The closest is {answer}")
+    format!("{reason}. The closest is {text}")
 }
 
-fn describe_answer(target: &GoalResult) -> String {
-    let setup = &target.setup;
+fn describe_answer(answer: &GoalResult) -> String {
+    let setup = &answer.setup;
     let mut capacity = Bytes(setup.total_capacity_bytes).human_readable();
     if setup.peers > 1 && !setup.is_central() {
         capacity += &format!(
@@ -135,8 +135,8 @@ fn describe_answer(target: &GoalResult) -> String {
             Bytes(setup.capacity_bytes).human_readable()
         );
     }
-    let lower_bound = target.value.mean - target.value.ci95.unwrap_or(0.0);
-    let caveat = if target.reached && lower_bound < target.goal.target {
+    let lower_bound = answer.value.mean - answer.value.ci95.unwrap_or(0.0);
+    let caveat = if answer.reached && lower_bound < answer.goal.target {
         ", whose interval reaches below the target"
     } else {
         ""
@@ -144,6 +144,6 @@ fn describe_answer(target: &GoalResult) -> String {
     format!(
         "{capacity}: {} gets {}{caveat}.",
         name_in_sentence(setup, &Dimension::POLICY_AND_SCHEME),
-        Unit::Percent.format_estimate(target.value),
+        Unit::Percent.format_estimate(answer.value),
     )
 }

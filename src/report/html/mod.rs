@@ -6,11 +6,11 @@
 use indexmap::IndexSet;
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior};
-use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::charts::{ChartCase, Section};
 use super::draw::SvgKind;
-use super::findings::{self, Finding, Verbosity};
+use super::findings::{self, Verbosity};
 use super::tables::{TableColumn, classifiers, gains, runs, targets, traces};
 use super::text::slug;
 use crate::base::text::{pluralize, printable};
@@ -22,49 +22,6 @@ const MAX_TABLE_ROWS: usize = 5000;
 /// Only this many traces are summarised at the top, so that the charts are not pushed far down.
 const MAX_TRACE_SUMMARIES: usize = 8;
 
-/// The variables of the template.
-#[derive(Serialize)]
-struct PageView<'a> {
-    version: &'a str,
-    summary: String,
-    missing_runs: Option<Finding>,
-    /// The conclusions, followed by a summary of each trace.
-    findings: Vec<Finding>,
-    symbol_notes: Vec<String>,
-    notices: Vec<&'a String>,
-    sections: Vec<SectionView<'a>>,
-    tables: Vec<TableView>,
-    scenario: &'a str,
-    style: &'static str,
-    script: &'static str,
-}
-
-#[derive(Serialize)]
-struct SectionView<'a> {
-    id: String,
-    title: &'a str,
-    description: &'a str,
-    cases: Vec<CaseView<'a>>,
-    default_case: usize,
-    omitted_cases: usize,
-}
-
-#[derive(Serialize)]
-struct CaseView<'a> {
-    label: &'a str,
-    /// The path of each chart's file, and the chart's SVG.
-    charts: Vec<(String, String)>,
-}
-
-#[derive(Serialize)]
-struct TableView {
-    id: String,
-    title: String,
-    columns: Vec<TableColumn>,
-    omitted_rows: usize,
-}
-
-/// Renders the report.
 pub(super) fn page(
     results: &Results,
     details: &[TraceDetail],
@@ -77,19 +34,21 @@ pub(super) fn page(
     findings.extend(findings::targets(results, Verbosity::Detailed));
     let traces = traces::tables(results).into_iter();
     findings.extend(traces.take(MAX_TRACE_SUMMARIES).map(|table| table.header));
-    let page = PageView {
-        version: &results.coopcache_version,
-        summary: summary(results),
-        missing_runs: findings::missing_runs(results, Verbosity::Detailed),
-        findings,
-        symbol_notes: findings::symbol_notes(results),
-        notices: all_notices(results, notices),
-        sections: sections.iter().map(SectionView::new).collect(),
-        tables: tables(results, details),
-        scenario,
-        style: include_str!("report.css"),
-        script: include_str!("report.js"),
-    };
+    let before_runs = notices.iter().map(String::as_str);
+    let notices: IndexSet<_> = before_runs.chain(results.training_notices()).collect();
+    let page = json!({
+        "version": results.coopcache_version,
+        "summary": summary(results),
+        "missing_runs": findings::missing_runs(results, Verbosity::Detailed),
+        "findings": findings,
+        "symbol_notes": findings::symbol_notes(results),
+        "notices": Vec::from_iter(notices),
+        "sections": sections.iter().map(section_data).collect::<Value>(),
+        "tables": tables(results, details),
+        "scenario": scenario,
+        "style": include_str!("report.css"),
+        "script": include_str!("report.js"),
+    });
     let mut templates = Environment::new();
     templates.set_undefined_behavior(UndefinedBehavior::Strict);
     templates.add_filter("printable", |text: &str| printable(text).into_owned());
@@ -97,14 +56,6 @@ pub(super) fn page(
     templates
         .render_named_str("report.html", include_str!("report.html"), Serde(&page))
         .map_err(|error| Error::failed(format!("the report cannot be drawn: {error}")))
-}
-
-/// Returns the notices from before the runs and then those from training, without duplicates.
-fn all_notices<'a>(results: &'a Results, before_runs: &'a [String]) -> Vec<&'a String> {
-    let classifiers = results.classifiers.iter();
-    let from_training = classifiers.flat_map(|classifier| &classifier.report.notices);
-    let distinct: IndexSet<_> = before_runs.iter().chain(from_training).collect();
-    distinct.into_iter().collect()
 }
 
 fn summary(results: &Results) -> String {
@@ -117,49 +68,48 @@ fn summary(results: &Results) -> String {
 }
 
 /// Returns every table that has rows.
-fn tables(results: &Results, details: &[TraceDetail]) -> Vec<TableView> {
-    let mut tables = vec![TableView::new("All results", runs::columns(results))];
+fn tables(results: &Results, details: &[TraceDetail]) -> Vec<Value> {
+    let mut tables = vec![table_data("All results", runs::columns(results))];
     for metric in Metric::ALL {
         let title = format!("Gains in {}", metric.abbreviation());
-        tables.push(TableView::new(&title, gains::columns(results, metric)));
+        tables.push(table_data(&title, gains::columns(results, metric)));
     }
     tables.extend([
-        TableView::new("Least capacities", targets::columns(results)),
-        TableView::new("Classifier scores", classifiers::columns(results)),
-        TableView::new("Traces", traces::profile_columns(results, details)),
+        table_data("Least capacities", targets::columns(results)),
+        table_data("Classifier scores", classifiers::columns(results)),
+        table_data("Traces", traces::profile_columns(results, details)),
     ]);
     tables.into_iter().flatten().collect()
 }
 
-impl<'a> SectionView<'a> {
-    fn new(section: &'a Section) -> Self {
-        let case_view = |case: &'a ChartCase| CaseView {
-            label: &case.heading.label,
-            charts: case.render(SvgKind::Interactive),
-        };
-        Self {
-            id: slug(&section.title),
-            title: &section.title,
-            description: section.description,
-            cases: section.cases.iter().map(case_view).collect(),
-            default_case: section.default_case(),
-            omitted_cases: section.omitted_cases,
-        }
-    }
+fn section_data(section: &Section) -> Value {
+    let case_data = |case: &ChartCase| {
+        let charts = case.render(SvgKind::Interactive);
+        json!({ "label": case.heading.label, "charts": charts })
+    };
+    json!({
+        "id": slug(&section.title),
+        "title": section.title,
+        "description": section.description,
+        "cases": section.cases.iter().map(case_data).collect::<Value>(),
+        "default_case": section.default_case(),
+        "omitted_cases": section.omitted_cases,
+    })
 }
 
-impl TableView {
-    /// Returns `None` if the table has no rows.
-    fn new(title: &str, mut columns: Vec<TableColumn>) -> Option<Self> {
-        let row_count = columns.first()?.cells.len();
-        for column in &mut columns {
-            column.cells.truncate(MAX_TABLE_ROWS);
-        }
-        (row_count > 0).then(|| Self {
-            id: slug(title),
-            title: title.into(),
-            columns,
-            omitted_rows: row_count.saturating_sub(MAX_TABLE_ROWS),
-        })
+/// Returns `None` if the table has no rows.
+fn table_data(title: &str, mut columns: Vec<TableColumn>) -> Option<Value> {
+    let row_count = columns.first()?.cells.len();
+    for column in &mut columns {
+        column.cells.truncate(MAX_TABLE_ROWS);
     }
+    let omitted_rows = row_count.saturating_sub(MAX_TABLE_ROWS);
+    (row_count > 0).then(|| {
+        json!({
+            "id": slug(title),
+            "title": title,
+            "columns": columns,
+            "omitted_rows": omitted_rows,
+        })
+    })
 }

@@ -6,7 +6,6 @@ use crate::experiment::{Estimate, Results};
 use crate::report::dimension::{Dimension, HasSetup, all_equal, capacity_scope};
 use crate::report::unit::Unit;
 
-/// A heading, and one cell for each row.
 #[derive(Clone, Debug, Serialize)]
 pub(in crate::report) struct TableColumn {
     pub heading: String,

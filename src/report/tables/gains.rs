@@ -12,36 +12,40 @@ type GainColumn = (
 );
 
 const RATIOS: [GainColumn; 5] = [
-    ("base %", "the base policy, each peer alone", |steps| {
-        Some(steps.base)
+    ("base %", "the base policy, each peer alone", |breakdown| {
+        Some(breakdown.base)
     }),
     (
         "+classifier %",
         "the learned policy, each peer alone",
-        |steps| Some(steps.with_classifier),
+        |breakdown| Some(breakdown.with_classifier),
     ),
     (
         "+cooperation %",
         "the base policy under the scheme",
-        |steps| Some(steps.with_cooperation),
+        |breakdown| Some(breakdown.with_cooperation),
     ),
-    ("both %", "the learned policy under the scheme", |steps| {
-        Some(steps.with_both)
-    }),
+    (
+        "both %",
+        "the learned policy under the scheme",
+        |breakdown| Some(breakdown.with_both),
+    ),
     (
         "central %",
         "the base policy in one cache of the same total",
-        |steps| steps.central,
+        |breakdown| breakdown.central,
     ),
 ];
 
 const DIFFERENCES: [GainColumn; 2] = [
-    ("cooperation adds", "points over the base", |steps| {
-        Some(steps.cooperation_gain)
+    ("cooperation adds", "points over the base", |breakdown| {
+        Some(breakdown.cooperation_gain)
     }),
-    ("classifier adds", "points on top of cooperation", |steps| {
-        Some(steps.classifier_gain_in_ring)
-    }),
+    (
+        "classifier adds",
+        "points on top of cooperation",
+        |breakdown| Some(breakdown.classifier_gain_in_ring),
+    ),
 ];
 
 /// Builds the table with one row for each gain. Only the differences show their intervals. They are

@@ -8,33 +8,33 @@ use crate::report::findings::format_goal;
 use crate::report::unit::Unit;
 
 pub(in crate::report) fn columns(results: &Results) -> Vec<TableColumn> {
-    let targets: Vec<_> = results.targets.iter().collect();
+    let answers: Vec<_> = results.targets.iter().collect();
     let rows = || results.targets.iter();
     let capacity = |heading, bytes: fn(&GoalResult) -> u64| {
-        let value = |target: &GoalResult| {
-            target
+        let value = |answer: &GoalResult| {
+            answer
                 .reached
-                .then(|| Estimate::exact(bytes(target) as f64))
+                .then(|| Estimate::exact(bytes(answer) as f64))
         };
         TableColumn::of_numbers(heading, Unit::Bytes, rows().map(value))
     };
-    let reached = |target: &GoalResult| if target.reached { "yes" } else { "no" }.to_owned();
+    let reached = |answer: &GoalResult| if answer.reached { "yes" } else { "no" }.to_owned();
     let ratios = TableColumn::of_numbers(
         "gets %",
         Unit::Percent,
-        rows().map(|target| Some(target.value)),
+        rows().map(|answer| Some(answer.value)),
     );
 
     let mut columns = vec![TableColumn::of_text("goal", rows().map(format_goal))];
     columns.extend(TableColumn::of_setups(
         results,
-        &targets,
+        &answers,
         &[Dimension::Capacity],
     ));
     columns.push(TableColumn::of_text("reached", rows().map(reached)));
-    columns.extend(capacity("per peer", |target| target.setup.capacity_bytes));
-    columns.extend(capacity("in total", |target| {
-        target.setup.total_capacity_bytes
+    columns.extend(capacity("per peer", |answer| answer.setup.capacity_bytes));
+    columns.extend(capacity("in total", |answer| {
+        answer.setup.total_capacity_bytes
     }));
     columns.extend(
         ratios.map(|column| column.described("at that capacity, or else the most in the sweep")),

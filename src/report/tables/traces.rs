@@ -4,8 +4,10 @@ use super::column::TableColumn;
 use super::runs::{measure_columns, seed_count_column};
 use crate::Bytes;
 use crate::base::text::pluralize;
-use crate::experiment::{Estimate, Results, SweepPoint, TraceDetail, TraceSummary, group_by_key};
-use crate::report::dimension::{Dimension, describe, with_settings};
+use crate::experiment::{
+    Estimate, Results, SweepPoint, TraceDetail, TraceSummary, group_by_key, with_settings,
+};
+use crate::report::dimension::{Dimension, describe};
 use crate::report::findings::Finding;
 use crate::report::measures::{
     CEILING_BYTE_HIT_RATIO, CEILING_HIT_RATIO, COSTS, OUTCOMES, REQUESTS, WARMUP_REQUESTS,
