@@ -42,6 +42,9 @@
 //! scenario.set_traces([("pages", Arc::new(builder.build()?))])?;
 //! let results = experiment::run(&scenario, &Registry::default())?;
 //!
+//! // A run that fails is listed apart, so that it does not lose the results of the others.
+//! assert!(results.failed.is_empty());
+//!
 //! // Standalone peers each fetch the page once. Cooperating peers fetch it once in all.
 //! assert_eq!(results.runs[0].hit_ratio(), 0.5);
 //! assert_eq!(results.runs[1].hit_ratio(), 0.75);

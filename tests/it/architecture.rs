@@ -1,7 +1,8 @@
 //! The source keeps to its layers: no module depends on itself through other modules.
 //!
 //! These tests read the `use` declarations of src/, outside its tests. An import that goes through
-//! a re-export counts as an import from the file that defines the item.
+//! a re-export counts as an import from the file that defines the item. They do not see paths that
+//! are written inline, or calls between `impl` blocks of one type that is spread over several files.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;

@@ -5,7 +5,7 @@
 //! and needs no event.
 
 use super::cost::MaintenanceTask;
-use super::message::{Incarnation, Message, Payload};
+use super::message::{Incarnation, Message, MessageBody};
 use super::notification::{LookupFailure, LookupResult, Notification};
 use super::state::{LookupPurpose, PendingLookup, Protocol};
 use super::transport::{Transport, time_until_timeout};
@@ -15,14 +15,14 @@ use crate::chord::lookup::{Lookup, LookupStatus};
 
 impl Protocol {
     /// Starts a lookup, and returns its result if it takes no time. Otherwise the result comes
-    /// later, in a [`Notification::LookupEnded`] with `tag`. If `traced_request` is given, each hop
+    /// later, in a [`Notification::LookupEnded`] with `tag`. If `logged_request` is given, each hop
     /// is logged under that request's number.
     pub(crate) fn look_up(
         &mut self,
         from: Node,
         key: RingKey,
         tag: usize,
-        traced_request: Option<u32>,
+        logged_request: Option<u32>,
         transport: &mut dyn Transport,
     ) -> Option<LookupResult> {
         let lookup = Lookup::new(from, from, key);
@@ -31,7 +31,7 @@ impl Protocol {
         }
         let purpose = LookupPurpose::Caller {
             tag,
-            traced_request,
+            logged_request,
         };
         self.start_lookup(lookup, purpose, transport)
     }
@@ -82,7 +82,7 @@ impl Protocol {
             sent_at: transport.now(),
         });
         if delay > Span(0) {
-            transport.post(delay, Message(Payload::LookupQuery(index)));
+            transport.post(delay, Message(MessageBody::LookupQuery(index)));
             return None;
         }
         let result = self.advance_lookup(index, transport)?;
@@ -121,8 +121,8 @@ impl Protocol {
         let (status, wait) = loop {
             let target_peer = layout.peer(pending.lookup.target);
             let answers = ring.is_member(pending.lookup.target);
-            if let LookupPurpose::Caller { traced_request, .. } = pending.purpose
-                && let Some(request) = traced_request
+            if let LookupPurpose::Caller { logged_request, .. } = pending.purpose
+                && let Some(request) = logged_request
                 && pending.lookup.target != pending.asker.node
             {
                 tracing::trace!(request, peer = target_peer.0, answers, "hop");
@@ -144,7 +144,7 @@ impl Protocol {
             pending.sent_at = transport.now() + wait;
             let delay = wait + transport.delay(asker_peer, layout.peer(pending.lookup.target));
             if delay > Span(0) {
-                transport.post(delay, Message(Payload::LookupQuery(index)));
+                transport.post(delay, Message(MessageBody::LookupQuery(index)));
                 return None;
             }
         };
@@ -184,7 +184,7 @@ impl Protocol {
             LookupPurpose::Finger { level } => {
                 transport.count(MaintenanceTask::FixFinger, result.cost());
                 let (to, finger) = (asker, result.owner?);
-                let reply = Payload::FingerReply { to, level, finger };
+                let reply = MessageBody::FingerReply { to, level, finger };
                 self.send(finger, asker.node, reply, transport);
             }
             LookupPurpose::Successor => {

@@ -5,7 +5,7 @@ use crate::chord::layout::Node;
 
 /// A message in flight, or a timer. Its content is private to the protocol.
 #[derive(Debug)]
-pub(crate) struct Message(pub(super) Payload);
+pub(crate) struct Message(pub(super) MessageBody);
 
 impl Message {
     /// Whether this is a periodic timer. If the caller stops delivering timers, the protocol
@@ -13,13 +13,13 @@ impl Message {
     pub(crate) fn is_timer(&self) -> bool {
         matches!(
             self.0,
-            Payload::StabilizeTimer { .. } | Payload::QuiescenceTimer
+            MessageBody::StabilizeTimer { .. } | MessageBody::QuiescenceTimer
         )
     }
 }
 
 #[derive(Debug)]
-pub(super) enum Payload {
+pub(super) enum MessageBody {
     /// A node's timer for its next round of stabilisation.
     StabilizeTimer { node: Node, timer_id: u32 },
     /// The simulator's timer for checking whether the ring has become stable.

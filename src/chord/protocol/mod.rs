@@ -19,7 +19,7 @@
 //! | `fingers.rs` | The paper's `fix_fingers` |
 //! | `quiescence.rs` | Skipping stabilisation while the ring is stable |
 //!
-//! A new kind of message needs a variant of `Payload` in `message.rs`, a handler in the file for
+//! A new kind of message needs a variant of `MessageBody` in `message.rs`, a handler in the file for
 //! its topic, and an arm in [`Protocol::handle`] below.
 
 mod cost;
@@ -36,7 +36,7 @@ mod transport;
 
 pub(crate) use cost::{MaintenanceTask, MessageCost};
 pub(crate) use message::Message;
-use message::Payload;
+use message::MessageBody;
 pub(crate) use notification::{LookupFailure, LookupResult, Notification};
 pub(crate) use state::Protocol;
 pub(crate) use transport::Transport;
@@ -50,28 +50,30 @@ impl Protocol {
     ) -> Option<Notification> {
         let mut notification = None;
         match payload {
-            Payload::StabilizeTimer { node, timer_id } => self.run_round(node, timer_id, transport),
-            Payload::QuiescenceTimer => self.suspend_rounds_if_stable(transport),
-            Payload::LookupQuery(index) => notification = self.handle_query(index, transport),
-            Payload::GetNeighbours { from, to, sent_at } => {
+            MessageBody::StabilizeTimer { node, timer_id } => {
+                self.run_round(node, timer_id, transport)
+            }
+            MessageBody::QuiescenceTimer => self.suspend_rounds_if_stable(transport),
+            MessageBody::LookupQuery(index) => notification = self.handle_query(index, transport),
+            MessageBody::GetNeighbours { from, to, sent_at } => {
                 self.handle_get_neighbours(from, to, sent_at, transport);
             }
-            Payload::Notify { to, candidate } => {
+            MessageBody::Notify { to, candidate } => {
                 notification = self.handle_notify(to, candidate, transport);
             }
-            Payload::Ping {
+            MessageBody::Ping {
                 from,
                 to,
                 sent_at,
                 candidate,
             } => self.handle_ping(from, to, sent_at, candidate, transport),
             // A reply or a timeout is dropped if the node that was waiting for it has departed.
-            Payload::Neighbours { to, .. }
-            | Payload::GetNeighboursTimeout { to, .. }
-            | Payload::PingTimeout { to, .. }
-            | Payload::FingerReply { to, .. }
+            MessageBody::Neighbours { to, .. }
+            | MessageBody::GetNeighboursTimeout { to, .. }
+            | MessageBody::PingTimeout { to, .. }
+            | MessageBody::FingerReply { to, .. }
                 if !self.is_alive(to) => {}
-            Payload::Neighbours {
+            MessageBody::Neighbours {
                 to,
                 from,
                 predecessor,
@@ -80,15 +82,15 @@ impl Protocol {
                 notification =
                     self.handle_neighbours(to.node, from, predecessor, &successors, transport);
             }
-            Payload::GetNeighboursTimeout { to, failed } => {
+            MessageBody::GetNeighboursTimeout { to, failed } => {
                 self.remove_failed_successor(to.node, failed, transport);
             }
-            Payload::PingTimeout {
+            MessageBody::PingTimeout {
                 to,
                 failed,
                 candidate,
             } => notification = self.replace_failed_predecessor(to.node, failed, candidate),
-            Payload::FingerReply { to, level, finger } => {
+            MessageBody::FingerReply { to, level, finger } => {
                 self.ring.set_finger(to.node, level.into(), finger);
             }
         }

@@ -12,9 +12,9 @@ pub(crate) enum Notification {
     LookupEnded(usize, LookupResult),
     /// The node has completed its join and is now in the ring.
     Joined(Node),
-    /// `to` is the new predecessor of `from`. The caller must transfer to `to` the keys that `from`
-    /// holds outside the interval `(to, from]`.
-    NewPredecessor { from: Node, to: Node },
+    /// `node` has a new predecessor. The caller must transfer to it the keys that `node` holds
+    /// outside the interval `(predecessor, node]`.
+    NewPredecessor { node: Node, predecessor: Node },
 }
 
 /// The result of a lookup. A lookup ends when its last query reaches the owner, so the delay of the

@@ -5,7 +5,7 @@
 //! cannot cut the ring. That ping replaces the periodic `check_predecessor` of Stoica et al.
 
 use super::cost::{MaintenanceTask, MessageCost};
-use super::message::{Incarnation, Message, Payload, PredecessorCandidate};
+use super::message::{Incarnation, Message, MessageBody, PredecessorCandidate};
 use super::notification::Notification;
 use super::state::Protocol;
 use super::transport::{Transport, time_until_timeout};
@@ -21,7 +21,7 @@ impl Protocol {
         transport: &mut dyn Transport,
     ) {
         transport.count(MaintenanceTask::Notify, MessageCost::EMPTY_MESSAGE);
-        let message = Payload::Notify { to, candidate };
+        let message = MessageBody::Notify { to, candidate };
         self.send(candidate.node, to, message, transport);
     }
 
@@ -45,7 +45,7 @@ impl Protocol {
             }
             Some(predecessor) if predecessor != candidate.node => {
                 transport.count(MaintenanceTask::Notify, MessageCost::EMPTY_MESSAGE);
-                let ping = Payload::Ping {
+                let ping = MessageBody::Ping {
                     from: self.incarnation(node),
                     to: predecessor,
                     sent_at: transport.now(),
@@ -73,7 +73,7 @@ impl Protocol {
             return;
         }
         transport.count(MaintenanceTask::Notify, MessageCost::TIMEOUT);
-        let timeout = Payload::PingTimeout {
+        let timeout = MessageBody::PingTimeout {
             to: from,
             failed: node,
             candidate,
@@ -105,9 +105,6 @@ impl Protocol {
         transfers_keys: bool,
     ) -> Option<Notification> {
         self.ring.set_predecessor(node, Some(predecessor));
-        transfers_keys.then_some(Notification::NewPredecessor {
-            from: node,
-            to: predecessor,
-        })
+        transfers_keys.then_some(Notification::NewPredecessor { node, predecessor })
     }
 }

@@ -7,7 +7,7 @@
 use rand::RngExt;
 
 use super::cost::{MaintenanceTask, MessageCost};
-use super::message::{Message, Payload};
+use super::message::{Message, MessageBody};
 use super::state::{Protocol, Quiescence};
 use super::transport::Transport;
 use crate::{Span, Time};
@@ -22,7 +22,7 @@ impl Protocol {
         if !self.node_states.iter().any(|state| state.is_joining) && self.ring.is_stable() {
             self.suspend_rounds(transport.now());
         } else {
-            transport.post(self.period, Message(Payload::QuiescenceTimer));
+            transport.post(self.period, Message(MessageBody::QuiescenceTimer));
         }
     }
 
@@ -89,7 +89,7 @@ impl Protocol {
                 self.set_timer(node, delay, transport);
             }
         }
-        transport.post(self.period, Message(Payload::QuiescenceTimer));
+        transport.post(self.period, Message(MessageBody::QuiescenceTimer));
     }
 
     /// Draws the time from a random moment to a node's next round, as if its timer had kept running.

@@ -9,7 +9,7 @@
 use rand::RngExt;
 
 use super::cost::{MaintenanceTask, MessageCost};
-use super::message::{Incarnation, Message, Payload, PredecessorCandidate};
+use super::message::{Incarnation, Message, MessageBody, PredecessorCandidate};
 use super::notification::Notification;
 use super::state::Protocol;
 use super::transport::{Transport, time_until_timeout};
@@ -36,7 +36,10 @@ impl Protocol {
         let state = &mut self.node_states[node.index()];
         state.timer_id = state.timer_id.wrapping_add(1);
         let timer_id = state.timer_id;
-        transport.post(delay, Message(Payload::StabilizeTimer { node, timer_id }));
+        transport.post(
+            delay,
+            Message(MessageBody::StabilizeTimer { node, timer_id }),
+        );
     }
 
     /// Runs one round of `node`, unless the timer was cancelled or the rounds are suspended.
@@ -62,7 +65,7 @@ impl Protocol {
     fn request_neighbours(&self, node: Node, to: Node, transport: &mut dyn Transport) {
         transport.count(MaintenanceTask::Stabilize, MessageCost::EMPTY_MESSAGE);
         let (from, sent_at) = (self.incarnation(node), transport.now());
-        let request = Payload::GetNeighbours { from, to, sent_at };
+        let request = MessageBody::GetNeighbours { from, to, sent_at };
         self.send(node, to, request, transport);
     }
 
@@ -79,7 +82,7 @@ impl Protocol {
             return;
         }
         transport.count(MaintenanceTask::Stabilize, MessageCost::TIMEOUT);
-        let timeout = Payload::GetNeighboursTimeout {
+        let timeout = MessageBody::GetNeighboursTimeout {
             to: from,
             failed: node,
         };
@@ -97,7 +100,7 @@ impl Protocol {
         let successors: Box<[Node]> = self.ring.successors(node).into();
         let addresses = 1 + successors.len() as u64;
         transport.count(task, MessageCost::messages(1, 0, addresses));
-        let neighbours = Payload::Neighbours {
+        let neighbours = MessageBody::Neighbours {
             to,
             from: node,
             predecessor: self.ring.predecessor(node),

@@ -2,7 +2,7 @@
 
 use slab::Slab;
 
-use super::message::{Incarnation, Message, Payload};
+use super::message::{Incarnation, Message, MessageBody};
 use super::transport::Transport;
 use crate::base::random::{SeededRng, seeded_rng};
 use crate::chord::layout::Node;
@@ -52,7 +52,7 @@ pub(super) enum LookupPurpose {
     Caller {
         tag: usize,
         /// The request under which each hop is logged, if any.
-        traced_request: Option<u32>,
+        logged_request: Option<u32>,
     },
     /// A node refreshes one of its fingers.
     Finger { level: u8 },
@@ -117,7 +117,7 @@ impl Protocol {
         &self,
         from: Node,
         to: Node,
-        payload: Payload,
+        payload: MessageBody,
         transport: &mut dyn Transport,
     ) {
         let delay = self.draw_delay(from, to, transport);

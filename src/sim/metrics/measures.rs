@@ -28,7 +28,7 @@ pub struct Measures {
     pub peer_hits: u64,
     /// Requests that waited for a transfer of their object that was already under way.
     pub delayed_hits: u64,
-    /// Requests that went to the origin.
+    /// Requests that went upstream: to the origin, or to the parent tier if there is one.
     pub origin_fetches: u64,
     /// The bytes of local hits.
     pub local_bytes: u64,
@@ -36,7 +36,7 @@ pub struct Measures {
     pub peer_bytes: u64,
     /// The bytes of delayed hits.
     pub delayed_bytes: u64,
-    /// The bytes fetched from the origin.
+    /// The bytes of the requests that went upstream.
     pub origin_bytes: u64,
     /// `hits / requests`.
     pub hit_ratio: f64,

@@ -4,10 +4,10 @@
 //! messages. Only the tier and its context update them; schemes and policies cannot reach them.
 //! When the run ends they become the tier's [`Measures`].
 //!
-//! To add a counter, add a field to [`Measures`] in `measures.rs`, with `#[serde(default)]` so
-//! that stored results still open, and increase it through [`Counters::totals`] in the method of
-//! `tier/context/` where the event happens. To add a kind of control message, add a line to
-//! [`MessageKind`] in `traffic.rs`.
+//! To add a counter, add a field to [`Measures`] in `measures.rs`, with `#[serde(default)]` so that
+//! stored results still open. Increase it in the method of `tier/context/` where the event happens,
+//! through `totals_for(request)`, which leaves out the warm-up. `report/mod.rs` says how to give it
+//! a column. To add a kind of control message, add a line to [`MessageKind`] in `traffic.rs`.
 
 mod counters;
 mod latency;

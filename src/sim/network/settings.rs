@@ -87,7 +87,7 @@ impl Default for Settings {
 impl Settings {
     pub(in crate::sim) fn check(&self) -> Result<()> {
         if self.sites == 0 {
-            return Err(Error::input("the peers need a site to stand at")
+            return Err(Error::input("a network cannot have 0 sites")
                 .for_setting("network.sites")
                 .remedy("use 1 or more"));
         }

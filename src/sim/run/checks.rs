@@ -20,6 +20,17 @@ pub(crate) fn check(run: &Run) -> Result<Vec<String>> {
     for tier in run.tiers {
         check_tier(run, tier, &mut notices)?;
     }
+    let mut parent_groups = run.tiers.iter().skip(1).flat_map(|tier| &tier.groups);
+    if let Some(group) = parent_groups.find(|group| group.policy.is_offline()) {
+        let cause = format!(
+            "`{}` cannot run in a parent tier: it looks ahead in the trace, but a parent sees only \
+             the misses of its child",
+            group.policy.label()
+        );
+        return Err(Error::input(cause)
+            .for_setting("policy")
+            .remedy("use an online policy there"));
+    }
     Ok(notices)
 }
 

@@ -38,12 +38,16 @@ impl RunControl {
 /// each tier in the order of [`Run::tiers`].
 pub(crate) fn simulate(run: &Run, control: &RunControl) -> Result<Vec<Measures>> {
     let timeline = Timeline::new(run.trace().times(), run.warmup);
-    let request_peers: Vec<_> = (0..run.tiers.len())
-        .map(|level| peers_for_offline_policies(run, level))
-        .collect();
+    let request_peers = peers_for_offline_policies(run);
 
-    let mut upstream = Upstream::Origin;
-    for (level, spec) in run.tiers.iter().enumerate().rev() {
+    // The tier nearest to the origin that has a network says how long the origin takes.
+    let origin = run
+        .tiers
+        .iter()
+        .rev()
+        .find_map(|tier| tier.settings.network.as_ref());
+    let build_tier = |level: usize, upstream| {
+        let spec = &run.tiers[level];
         let TierSpec {
             settings,
             cooperation,
@@ -58,20 +62,22 @@ pub(crate) fn simulate(run: &Run, control: &RunControl) -> Result<Vec<Measures>>
             copy_on_peer_hit: settings.copy_on_peer_hit,
             ring: cooperation.uses_ring().then_some(&settings.ring),
             network: settings.network.as_ref(),
+            origin,
             churn: settings.churn.as_ref(),
-            request_peers: request_peers[level].as_deref(),
+            request_peers: request_peers.as_deref(),
             window: run.window,
             seed: tier_seed(run, level),
             logged_requests: control.logged_requests(),
             cancelled: &control.cancelled,
         };
-        upstream =
-            Upstream::Parent(cooperation.build_tier(settings.schemes(), config, upstream)?);
-        tracing::debug!(%cooperation, peers = spec.peer_count(), "peers set up");
-    }
-    let Upstream::Parent(mut first_tier) = upstream else {
-        return Ok(Vec::new());
+        tracing::debug!(%cooperation, peers = spec.peer_count(), "setting up the peers");
+        cooperation.build_tier(settings.schemes(), config, upstream)
     };
+    let mut upstream = Upstream::Origin;
+    for level in (1..run.tiers.len()).rev() {
+        upstream = Upstream::Parent(build_tier(level, upstream)?);
+    }
+    let mut first_tier = build_tier(0, upstream)?;
     replay(
         &mut TraceSource::new(run.trace()),
         &mut *first_tier,
@@ -115,13 +121,19 @@ fn tier_seed(run: &Run, level: usize) -> u64 {
     }
 }
 
-/// The peer of each request, if the tier has standalone peers with an offline policy. Such a policy
+/// The peer of each request, if the first tier has standalone peers with an offline policy. Such a policy
 /// must look ahead to the next request at its own peer, since other peers' requests never reach it.
-fn peers_for_offline_policies(run: &Run, level: usize) -> Option<Vec<PeerId>> {
-    let spec = &run.tiers[level];
+fn peers_for_offline_policies(run: &Run) -> Option<Vec<PeerId>> {
+    let spec = &run.tiers[0];
     let is_needed = spec.cooperation == Cooperation::None
         && spec.peer_count() > 1
         && spec.groups.iter().any(|group| group.policy.is_offline());
-    let seed = tier_seed(run, level);
-    is_needed.then(|| route_trace(run.trace(), spec.settings.mapping, spec.peer_count(), seed))
+    is_needed.then(|| {
+        route_trace(
+            run.trace(),
+            spec.settings.mapping,
+            spec.peer_count(),
+            run.seed,
+        )
+    })
 }

@@ -57,11 +57,13 @@ impl Scheme for Broadcast {
     type Step = AtHolder;
     type Message = Infallible;
 
+    const FINDS_EVERY_COPY: bool = true;
+
     fn miss(&mut self, cx: &mut Context, request: &ActiveRequest) -> Next<AtHolder> {
         let (requester, now) = (request.peer(), cx.now());
         self.undetected_crashes
             .retain(|(_, detected_at)| now < *detected_at);
-        let answered = u64::from(cx.live_peer_count() - 1);
+        let answered = u64::from(cx.present_peer_count() - 1);
         let unanswered = self.undetected_crashes.len() as u64;
         log_step!(request, answered, unanswered, "asks every peer");
         cx.send_in_bulk(
@@ -112,7 +114,7 @@ impl Scheme for Broadcast {
     fn membership_changed(&mut self, cx: &mut Context, change: MembershipChange) {
         match change {
             MembershipChange::PeerJoined(peer) => {
-                let others = cx.live_peer_count() - 1;
+                let others = cx.present_peer_count() - 1;
                 cx.send_in_bulk(MessageKind::Join, others.into(), Payload::addresses(1));
                 self.undetected_crashes
                     .retain(|(crashed, _)| *crashed != peer);
@@ -128,7 +130,7 @@ impl Scheme for Broadcast {
                     let detected_at = cx.now() + cx.crash_detection_time();
                     self.undetected_crashes.push((peer, detected_at));
                 } else {
-                    let others = cx.live_peer_count();
+                    let others = cx.present_peer_count();
                     cx.send_in_bulk(MessageKind::Leave, others.into(), Payload::EMPTY);
                 }
             }

@@ -150,7 +150,7 @@ impl<'a> Digests<'a> {
                 object_hashes(object, settings.hashes).for_each(|hash| digest.filter.set(hash));
             }
         }
-        let others = cx.live_peer_count() - 1;
+        let others = cx.present_peer_count() - 1;
         cx.send_in_bulk(MessageKind::Digest, others.into(), digest.filter.payload());
         cx.set_timer(settings.interval, Timer::SendDigest(sender));
     }
@@ -249,7 +249,7 @@ impl Scheme for Digests<'_> {
             MembershipChange::PeerDeparted(peer, _) => {
                 cx.send_in_bulk(
                     MessageKind::Leave,
-                    cx.live_peer_count().into(),
+                    cx.present_peer_count().into(),
                     Payload::EMPTY,
                 );
                 self.digests[peer.index()].filter = BloomFilter::default();

@@ -77,7 +77,7 @@ impl Home {
             return cx.transfer(request, home.peer, served_by);
         }
         if cx.has_delays()
-            && let Some(waiting) = self.in_flight.wait_or_start(home, request)
+            && let Some(waiting) = self.in_flight.wait_or_start(home, *request)
         {
             log_step!(request, peer = home.peer.0, "waits for its home's fetch");
             return waiting;
@@ -89,6 +89,8 @@ impl Home {
 impl Scheme for Home {
     type Step = Step;
     type Message = Infallible;
+
+    const FINDS_EVERY_COPY: bool = true;
 
     #[inline]
     fn miss(&mut self, cx: &mut Context, request: &ActiveRequest) -> Next<Step> {

@@ -14,6 +14,7 @@ impl Scheme for Standalone {
     type Message = Infallible;
 
     const COOPERATES: bool = false;
+    const FINDS_EVERY_COPY: bool = false;
 
     #[inline(always)]
     fn miss(&mut self, cx: &mut Context, request: &ActiveRequest) -> Next<Infallible> {

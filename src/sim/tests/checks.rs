@@ -41,7 +41,10 @@ fn bad_settings_are_refused_with_their_key() {
             "home.local_share: a local share of 100%",
         ),
         ("digest.hashes = 0", "digest.hashes: 0 is out of range"),
-        ("network.sites = 0", "network.sites: the peers need a site"),
+        (
+            "network.sites = 0",
+            "network.sites: a network cannot have 0 sites",
+        ),
         (
             "network.origin = 'trace'",
             "network.origin: the trace has no retrieval times",

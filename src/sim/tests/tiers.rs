@@ -2,7 +2,7 @@
 
 use super::invariants::unstable_settings;
 use super::support::{Row, TestRun, client_per_peer, outcomes, random_rows};
-use crate::sim::Cooperation;
+use crate::sim::{Cooperation, check};
 
 /// The requests that miss in standalone LRU caches, where request i goes to cache i mod `peers`.
 fn misses(rows: &[Row], peers: usize, capacity: u64) -> Vec<Row> {
@@ -62,7 +62,49 @@ fn concurrent_misses_collapse_at_each_tier() {
     assert_eq!(outcomes(&tiers[0]), [0, 0, 1, 3]);
     assert_eq!(outcomes(&tiers[1]), [1, 0, 1, 1]);
     let mean_ms = (200.0 + 150.0 + 100.0 + 0.0) / 4.0;
-    assert_eq!(tiers[0].latency.unwrap().mean_ms, mean_ms);
+    let latency = tiers[0].latency.unwrap();
+    assert_eq!(
+        (latency.mean_ms, latency.no_cache_mean_ms),
+        (mean_ms, 200.0)
+    );
+}
+
+#[test]
+fn the_origin_takes_its_time_behind_a_parent_that_has_no_network() {
+    let network = "network = { origin_delay = '200ms', origin_bandwidth = 'unlimited' }";
+    let edge = TestRun::new(&[(1.0, 0, 7, 9)], "none", 1, 10, network);
+    let tiers = edge.run_with_parents(&[&TestRun::new(&[], "none", 1, 10, "")]);
+    let latency = tiers[0].latency.unwrap();
+    assert_eq!((latency.mean_ms, latency.saved), (200.0, Some(0.0)));
+}
+
+#[test]
+fn a_parent_takes_its_own_requests_in_turn() {
+    // Every second request hits at the edge, so only even positions of the trace reach the parent.
+    let rows: Vec<Row> = (0..40)
+        .map(|second| (second.into(), 0, second / 2, 9))
+        .collect();
+    let parent = TestRun::new(&[], "none", 2, 10, "mapping = 'round-robin'");
+    let tiers = TestRun::new(&rows, "none", 1, 10, "").run_with_parents(&[&parent]);
+    let received: Vec<_> = tiers[1]
+        .load
+        .peers
+        .iter()
+        .map(|peer| peer.requests)
+        .collect();
+    assert_eq!(received, [10, 10]);
+}
+
+#[test]
+fn an_offline_policy_is_refused_in_a_parent() {
+    let mut parent = TestRun::new(&[], "none", 1, 10, "");
+    parent.groups[0].2 = "belady";
+    let edge = TestRun::new(&[(1.0, 0, 7, 9)], "none", 1, 10, "");
+    let message = edge.with_run(&[&parent], check).unwrap_err().to_string();
+    assert!(
+        message.contains("`belady` cannot run in a parent tier"),
+        "{message}"
+    );
 }
 
 #[test]

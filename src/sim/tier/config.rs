@@ -43,6 +43,9 @@ pub(in crate::sim) struct TierConfig<'a> {
     /// The Chord settings, if the scheme uses a ring.
     pub ring: Option<&'a chord::Settings>,
     pub network: Option<&'a network::Settings>,
+    /// The settings that say how long the origin takes. All tiers of a run have the same, and they
+    /// are `None` only if no tier has a network.
+    pub origin: Option<&'a network::Settings>,
     pub churn: Option<&'a churn::Settings>,
     /// The peer of each request, if offline policies are to see only their own peer's future.
     pub request_peers: Option<&'a [PeerId]>,

@@ -53,7 +53,7 @@ impl<Step, Message> From<UplinkEvent> for Event<Step, Message> {
 }
 
 /// The purpose of a lookup that the Chord protocol is carrying out.
-pub(super) enum PendingLookup<Step, Message> {
+pub(super) enum LookupContinuation<Step, Message> {
     /// A request continues with the step that the function makes from the key's owner.
     Request(ActiveRequest, fn(Node) -> Step),
     /// A message of the scheme is delivered to the key's owner.

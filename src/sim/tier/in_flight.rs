@@ -16,11 +16,11 @@ impl InFlightFetches {
     pub(in crate::sim) fn wait_or_start<Step>(
         &mut self,
         peer: Incarnation,
-        request: &ActiveRequest,
+        request: ActiveRequest,
     ) -> Option<Next<Step>> {
         match self.0.entry((peer, request.object())) {
             Entry::Occupied(mut fetch) => {
-                fetch.get_mut().push(*request);
+                fetch.get_mut().push(request);
                 Some(Next(Action::Wait))
             }
             Entry::Vacant(fetch) => {

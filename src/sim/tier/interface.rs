@@ -27,7 +27,8 @@ impl<'a> Upstream<'a> {
 ///
 /// Each tier has its own event queue. A tier handles its parent's events in turn with its own, in
 /// order of time, and the parent's first if the times are equal. The run calls the first four
-/// methods on the first tier, and a child calls the others on its parent.
+/// methods on the first tier. A child passes the warm-up and the finish on to its parent, and is the
+/// only caller of the other methods.
 pub(in crate::sim) trait Tier {
     /// Lets clients' requests arrive, each at its time and after the events that are due by then.
     /// They all belong to `interval` of the time series, or to the warm-up if that is `None`.
@@ -54,7 +55,4 @@ pub(in crate::sim) trait Tier {
 
     /// Stops churn and all timers at `time`, here and upstream.
     fn stop_timers(&mut self, time: Time);
-
-    /// Whether this tier or one upstream of it takes time to serve a request.
-    fn has_delays(&self) -> bool;
 }

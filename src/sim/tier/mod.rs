@@ -6,7 +6,7 @@
 //! 2. That peer's cache serves it if it holds the object ([`peers`]). If the peer is already
 //!    fetching the object, the request waits for that fetch ([`in_flight`]).
 //! 3. Otherwise the tier's [`Scheme`] decides which other peers to ask. The scheme acts only
-//!    through its [`Context`], whose methods take the time and do all the counting.
+//!    through its [`Context`], whose methods simulate the delays and do all the counting.
 //! 4. If no peer serves it, the request goes to the [`Upstream`]: a parent tier or the origin.
 //!
 //! The [engine] runs those steps and the tier's event queue, and [`membership`] applies the joins

@@ -23,7 +23,7 @@ pub(in crate::sim) enum Partition {
 
 /// How far the peers of a tier use each other's caches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Sharing {
+pub(super) enum PeerReach {
     /// No peer ever serves another.
     None,
     /// A miss finds any copy that another peer holds.
@@ -48,8 +48,8 @@ pub(super) struct Peers<'a> {
     views: Vec<Requests<'a>>,
     /// One index for all caches, used where many peers cooperate and so keep few copies.
     shared_index: Option<SharedIndex>,
-    live_count: u32,
-    /// For each object, the number of present peers' caches that hold it. See [`Sharing::Partial`].
+    present_count: u32,
+    /// For each object, the number of present peers' caches that hold it. See [`PeerReach::Partial`].
     copies: Option<Vec<u32>>,
     /// The counters of caches that were discarded in cold restarts.
     discarded_counters: CacheCounters,
@@ -61,7 +61,7 @@ impl<'a> Peers<'a> {
     /// Peers with empty caches.
     pub(super) fn new(
         config: &TierConfig<'a>,
-        sharing: Sharing,
+        reach: PeerReach,
         is_present: impl Fn(PeerId) -> bool,
     ) -> Self {
         let objects = config.trace().sizes().len();
@@ -70,14 +70,14 @@ impl<'a> Peers<'a> {
                 .with_scores(group.scores, config.timeline.warmup)
                 .with_lookahead_per_peer(config.request_peers)
         });
-        let shares_index = sharing != Sharing::None && !uses_dense_index(config);
+        let shares_index = reach != PeerReach::None && !uses_dense_index(config);
         let mut peers = Self {
             peers: Vec::with_capacity(config.peer_count() as usize),
             private_caches: Vec::new(),
             views: views.collect(),
             shared_index: shares_index.then(|| SharedIndex::new(objects)),
-            live_count: 0,
-            copies: (sharing == Sharing::Partial).then(|| vec![0; objects]),
+            present_count: 0,
+            copies: (reach == PeerReach::Partial).then(|| vec![0; objects]),
             discarded_counters: CacheCounters::default(),
             warmup_counters: CacheCounters::default(),
         };
@@ -86,7 +86,7 @@ impl<'a> Peers<'a> {
                 let peer = PeerId(peers.count());
                 let (cache, private) = peers.empty_caches(config, peer, group);
                 peers.private_caches.extend(private);
-                peers.live_count += u32::from(is_present(peer));
+                peers.present_count += u32::from(is_present(peer));
                 peers.peers.push(Peer {
                     cache,
                     incarnation: u32::from(!is_present(peer)),
@@ -127,8 +127,8 @@ impl<'a> Peers<'a> {
         self.peers.len() as u32
     }
 
-    pub(super) fn live_count(&self) -> u32 {
-        self.live_count
+    pub(super) fn present_count(&self) -> u32 {
+        self.present_count
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = PeerId> + use<> {
@@ -182,6 +182,11 @@ impl<'a> Peers<'a> {
         }
     }
 
+    #[inline]
+    pub(super) fn counts_copies(&self) -> bool {
+        self.copies.is_some()
+    }
+
     /// Whether a present peer holds an object that is about to be fetched from upstream.
     #[inline]
     pub(super) fn is_false_miss(&self, object: ObjectId) -> bool {
@@ -203,7 +208,7 @@ impl<'a> Peers<'a> {
         } else {
             -1
         };
-        self.live_count = self.live_count.wrapping_add_signed(change);
+        self.present_count = self.present_count.wrapping_add_signed(change);
         if let Some(mut copies) = self.copies.take() {
             for object in self.caches(peer).flat_map(Cache::objects) {
                 copies[object.index()] = copies[object.index()].wrapping_add_signed(change);

@@ -28,15 +28,15 @@ pub(in crate::sim) struct Ticket(pub(super) u32);
 /// A request that has arrived at a tier and is not yet complete.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::sim) struct ActiveRequest {
-    pub request: Request,
+    pub(super) request: Request,
     /// The peer that received the request from the router.
-    pub requester: Incarnation,
+    pub(super) requester: Incarnation,
     /// The interval of the time series in which the client sent it, or `None` in the warm-up.
     pub(super) interval: Option<IntervalId>,
     /// Set if the request comes from a child tier rather than from a client.
     pub(super) ticket: Option<Ticket>,
     /// Whether [`log_step`] logs this request.
-    pub is_logged: bool,
+    pub(super) is_logged: bool,
 }
 
 impl ActiveRequest {
@@ -56,6 +56,18 @@ impl ActiveRequest {
         self.requester.peer
     }
 
+    /// That peer as it was when the request arrived.
+    #[inline]
+    pub(in crate::sim) fn requester(&self) -> Incarnation {
+        self.requester
+    }
+
+    /// The request's position in the trace, if its steps are to be logged.
+    #[inline]
+    pub(in crate::sim) fn logged_position(&self) -> Option<u32> {
+        self.is_logged.then_some(self.request.position)
+    }
+
     /// Whether the request comes after the warm-up, and so counts in the results.
     #[inline]
     pub(super) fn is_measured(&self) -> bool {
@@ -66,7 +78,7 @@ impl ActiveRequest {
 /// What happens next to a request that a scheme is handling.
 ///
 /// Only the tier's own methods create this value, and a scheme must return one for each request.
-/// A scheme therefore cannot lose a request, or complete it without its cost being counted.
+/// The audit at the end of a run fails if a scheme has still lost a request or served it twice.
 #[must_use]
 #[derive(Debug)]
 pub(in crate::sim) struct Next<Step>(pub(super) Action<Step>);
@@ -85,8 +97,7 @@ pub(super) enum Action<Step> {
 /// one branch.
 macro_rules! log_step {
     ($request:expr, $($event:tt)+) => {
-        if $request.is_logged {
-            let request = $request.request.position;
+        if let Some(request) = $request.logged_position() {
             $crate::sim::tier::run_cold(move || tracing::trace!(request, $($event)+));
         }
     };

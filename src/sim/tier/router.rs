@@ -22,7 +22,7 @@ choice! {
         Hash = "hash",
         /// Each request goes to a random peer.
         Random = "random",
-        /// Request i goes to peer i mod N.
+        /// The tier's i-th request goes to peer i mod N.
         RoundRobin = "round-robin",
     }
 }
@@ -69,27 +69,28 @@ impl Router {
         }
     }
 
-    /// The peer that receives the request if that peer is present.
+    /// The peer that receives the request if that peer is present. `arrival` is the number of
+    /// requests that reached the tier before this one.
     #[inline]
-    pub(super) fn route(&self, request: &Request) -> PeerId {
+    pub(super) fn choose_peer(&self, request: &Request, arrival: u32) -> PeerId {
         match *self {
             Self::Single => PeerId(0),
             Self::ByClient(ref peers) => peers[request.client.unwrap_or_default().index()],
             Self::Random { peers, salt } => {
-                let hash = splitmix64(salt.wrapping_add(request.position.into()));
+                let hash = splitmix64(salt.wrapping_add(arrival.into()));
                 PeerId(reduce_to_range(hash, peers))
             }
-            Self::RoundRobin { peers } => PeerId(request.position % peers),
+            Self::RoundRobin { peers } => PeerId(arrival % peers),
         }
     }
 
-    /// The result of [`Self::route`] for each request of a block.
-    pub(super) fn route_block(&self, block: &RequestBlock) -> Vec<PeerId> {
+    /// The result of [`Self::choose_peer`] for each request of a block that reaches the first tier.
+    pub(super) fn choose_peers(&self, block: &RequestBlock) -> Vec<PeerId> {
         match self {
             Self::Single => vec![PeerId(0); block.len()],
             _ => block
                 .requests()
-                .map(|request| self.route(&request))
+                .map(|request| self.choose_peer(&request, request.position))
                 .collect(),
         }
     }
@@ -127,7 +128,7 @@ pub(crate) fn route_trace(trace: &Trace, mapping: Mapping, peers: u32, seed: u64
     let mut source = TraceSource::new(trace);
     let mut routed = Vec::with_capacity(trace.len());
     while let Some(block) = source.next_block() {
-        routed.extend(router.route_block(&block));
+        routed.extend(router.choose_peers(&block));
     }
     routed
 }

@@ -26,8 +26,9 @@ pub(in crate::sim) trait Scheme {
 
     /// Whether peers ever serve each other.
     const COOPERATES: bool = true;
-    /// Whether the scheme finds every cached copy when there are no delays and no churn.
-    const FINDS_EVERY_COPY: bool = true;
+    /// Whether the scheme finds every cached copy when there are no delays and no churn. If so,
+    /// the tier saves the work of looking for false misses in that case.
+    const FINDS_EVERY_COPY: bool;
 
     /// The first step. The requester does not hold the object and is not yet fetching it.
     fn miss(&mut self, cx: &mut ContextOf<Self>, request: &ActiveRequest) -> Next<Self::Step>;

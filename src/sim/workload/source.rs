@@ -78,6 +78,7 @@ impl RequestBlock<'_> {
     }
 
     /// The part of the block with the given indices.
+    #[inline]
     pub(in crate::sim) fn slice(&self, indices: Range<usize>) -> Self {
         Self {
             first_position: self.first_position + indices.start,

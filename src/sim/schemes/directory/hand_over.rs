@@ -48,11 +48,13 @@ impl HandOverProtocol<'_, '_> {
         has_holder: bool,
         reply_delay: Span,
     ) -> Option<u64> {
-        let requester = request.requester;
-        let policy = self.cx.live_hand_over_policy(requester)?;
+        let requester = request.requester();
+        let policy = self.cx.hand_over_policy_if_alive(requester)?;
         let (clock, shares_history) = (policy.clock(), policy.shares_history());
 
-        let mut policy = self.cx.live_hand_over_policy(self.cx.incarnation(owner))?;
+        let mut policy = self
+            .cx
+            .hand_over_policy_if_alive(self.cx.incarnation(owner))?;
         policy.advance_clock(clock.max(policy.clock()) + 1);
         // If the object has a holder, that peer has a newer history, so the owner's is dropped.
         let history = policy.take_history(request.object(), !has_holder);
@@ -94,7 +96,7 @@ impl HandOverProtocol<'_, '_> {
             Some(record) => {
                 // The holder's record comes with the object, and the requester decides by it.
                 self.cx.piggyback(MessageKind::Fetch, payload_of(record));
-                let policy = self.cx.live_hand_over_policy(request.requester);
+                let policy = self.cx.hand_over_policy_if_alive(request.requester());
                 if !policy.is_some_and(|policy| policy.wants_copy(record)) {
                     return;
                 }
@@ -117,8 +119,8 @@ impl HandOverProtocol<'_, '_> {
 
     /// The requester of `cause` offers an object to the peer that its policy chooses, if any.
     fn offer(&mut self, cause: &ActiveRequest, record: ObjectRecord) {
-        let sender = cause.requester;
-        let Some(policy) = self.cx.live_hand_over_policy(sender) else {
+        let sender = cause.requester();
+        let Some(policy) = self.cx.hand_over_policy_if_alive(sender) else {
             return;
         };
         let clock = policy.clock();
@@ -146,7 +148,7 @@ impl HandOverProtocol<'_, '_> {
 
     /// Routes the history of an object that no peer took to the owner of the object's key.
     fn send_history(&mut self, sender: Incarnation, record: ObjectRecord) {
-        let policy = self.cx.live_hand_over_policy(sender);
+        let policy = self.cx.hand_over_policy_if_alive(sender);
         if !policy.is_some_and(|policy| policy.shares_history()) {
             return;
         }
@@ -179,7 +181,7 @@ impl HandOverProtocol<'_, '_> {
                 quote,
                 history,
             } => {
-                let Some(mut policy) = cx.live_hand_over_policy(requester) else {
+                let Some(mut policy) = cx.hand_over_policy_if_alive(requester) else {
                     return;
                 };
                 if owner != requester.peer {
@@ -190,7 +192,7 @@ impl HandOverProtocol<'_, '_> {
                 }
             }
             HandOverMessage::Clock { holder, clock } => {
-                if let Some(mut policy) = cx.live_hand_over_policy(holder) {
+                if let Some(mut policy) = cx.hand_over_policy_if_alive(holder) {
                     policy.advance_clock(clock);
                 }
             }
@@ -203,7 +205,9 @@ impl HandOverProtocol<'_, '_> {
             HandOverMessage::Object(offer) => self.take_object(&offer),
             HandOverMessage::History(record) => {
                 let owner = key_owner.map(|node| cx.incarnation(cx.peer_of(node)));
-                if let Some(mut policy) = owner.and_then(|owner| cx.live_hand_over_policy(owner)) {
+                if let Some(mut policy) =
+                    owner.and_then(|owner| cx.hand_over_policy_if_alive(owner))
+                {
                     policy.keep_history(&record);
                 }
             }
@@ -217,7 +221,7 @@ impl HandOverProtocol<'_, '_> {
             record,
             ..
         } = offer;
-        let (is_accepted, quote, delay) = match self.cx.live_hand_over_policy(receiver) {
+        let (is_accepted, quote, delay) = match self.cx.hand_over_policy_if_alive(receiver) {
             None => (false, None, self.cx.time_out(1)),
             Some(mut policy) => {
                 policy.advance_clock(clock);
@@ -246,7 +250,7 @@ impl HandOverProtocol<'_, '_> {
             record,
             cause,
         } = offer;
-        let Some(mut policy) = self.cx.live_hand_over_policy(sender) else {
+        let Some(mut policy) = self.cx.hand_over_policy_if_alive(sender) else {
             return;
         };
         match quote {

@@ -115,6 +115,8 @@ impl Scheme for DirectoryScheme {
     type Step = Step;
     type Message = Message;
 
+    const FINDS_EVERY_COPY: bool = true;
+
     #[inline(always)]
     fn miss(&mut self, cx: &mut Context, request: &ActiveRequest) -> Next<Step> {
         cx.look_up(request, Step::AtOwner)

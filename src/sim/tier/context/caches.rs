@@ -43,13 +43,17 @@ impl<Step, Message> Context<'_, Step, Message> {
         request: &ActiveRequest,
         on_evict: impl FnMut(ObjectId),
     ) -> bool {
-        self.store_with(
-            peer,
-            partition,
-            request,
-            on_evict,
-            |cache, access, on_evict| cache.store(access, on_evict),
-        )
+        if self.peers.counts_copies() || request.is_logged {
+            return self.store_and_record(
+                peer,
+                partition,
+                *request,
+                on_evict,
+                |cache, access, on_evict| cache.store(access, on_evict),
+            );
+        }
+        let open = (self.peers).open(peer, partition, &request.request, self.network.events.now());
+        open.cache.store(&open.access, on_evict) == Stored::Kept
     }
 
     /// As [`Self::store`], for a peer that hands objects over. `cause` is the request that led to
@@ -69,10 +73,10 @@ impl<Step, Message> Context<'_, Step, Message> {
             request.request.size = record.size;
         }
         let mut released = Released::new();
-        let is_stored = self.store_with(
+        let is_stored = self.store_and_record(
             peer,
             Partition::Main,
-            &request,
+            request,
             on_evict,
             |cache, access, on_evict| {
                 let mut cache = cache.hand_over().expect("the peer hands objects over");
@@ -84,13 +88,13 @@ impl<Step, Message> Context<'_, Step, Message> {
         (is_stored.then_some(request.object()), released)
     }
 
-    /// Lets `store` offer the object to the cache, and keeps the count of copies right.
-    #[inline(always)]
-    fn store_with(
+    /// Lets `store` offer the object to the cache, and logs and counts the copies that come and go.
+    #[inline(never)]
+    fn store_and_record(
         &mut self,
         peer: PeerId,
         partition: Partition,
-        request: &ActiveRequest,
+        request: ActiveRequest,
         mut on_evict: impl FnMut(ObjectId),
         store: impl FnOnce(&mut Cache, &Access, &mut dyn FnMut(ObjectId)) -> Stored,
     ) -> bool {
@@ -124,7 +128,7 @@ impl<Step, Message> Context<'_, Step, Message> {
     }
 
     /// The hand-over interface of a peer's policy, if the peer is still alive.
-    pub(in crate::sim) fn live_hand_over_policy(
+    pub(in crate::sim) fn hand_over_policy_if_alive(
         &mut self,
         peer: Incarnation,
     ) -> Option<HandOverCache<'_>> {

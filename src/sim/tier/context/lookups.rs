@@ -9,7 +9,7 @@ use super::state::Context;
 use crate::base::ids::PeerId;
 use crate::chord::{LookupResult, Node, Ring, RingKey};
 use crate::sim::metrics::MessageKind;
-use crate::sim::tier::event::{Event, PendingLookup};
+use crate::sim::tier::event::{Event, LookupContinuation};
 use crate::sim::tier::request::{Action, ActiveRequest, Next, log_step, run_cold};
 use crate::{ObjectId, Span};
 
@@ -42,12 +42,12 @@ impl<Step, Message> Context<'_, Step, Message> {
     ) -> Next<Step> {
         let (from, key) = (request.peer(), self.key(request.object()));
         if self.has_churn() {
-            let logged = request.is_logged.then_some(request.request.position);
+            let logged = request.logged_position();
             return match self.start_lookup(
                 from,
                 key,
                 logged,
-                PendingLookup::Request(*request, step),
+                LookupContinuation::Request(*request, step),
             ) {
                 Some(result) => self.end_lookup(request, step, result),
                 None => Next(Action::Wait),
@@ -74,8 +74,12 @@ impl<Step, Message> Context<'_, Step, Message> {
         message: impl FnOnce() -> Message,
     ) -> Poll<Option<Node>> {
         if self.has_churn() {
-            return match self.start_lookup(from, key, None, PendingLookup::Message(message(), kind))
-            {
+            return match self.start_lookup(
+                from,
+                key,
+                None,
+                LookupContinuation::Message(message(), kind),
+            ) {
                 Some(result) => Poll::Ready(self.end_route(kind, result)),
                 None => Poll::Pending,
             };
@@ -130,7 +134,7 @@ impl<Step, Message> Context<'_, Step, Message> {
         from: PeerId,
         key: RingKey,
         logged_request: Option<u32>,
-        purpose: PendingLookup<Step, Message>,
+        purpose: LookupContinuation<Step, Message>,
     ) -> Option<LookupResult> {
         let protocol = &mut self.overlay.as_mut().expect(NO_RING).protocol;
         let node = protocol.ring().layout().first_node(from);

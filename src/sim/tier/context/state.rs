@@ -6,14 +6,14 @@ use slab::Slab;
 
 use crate::base::ids::PeerId;
 use crate::cache::Cache;
-use crate::sim::metrics::{ChurnCounts, Counters};
+use crate::sim::metrics::{ChurnCounts, Counters, Measures};
 use crate::sim::network::{Delays, Network, Uplinks};
 use crate::sim::tier::churn::ChurnSchedule;
 use crate::sim::tier::config::TierConfig;
-use crate::sim::tier::event::{Event, PendingLookup, Transfer};
+use crate::sim::tier::event::{Event, LookupContinuation, Transfer};
 use crate::sim::tier::interface::Upstream;
 use crate::sim::tier::overlay::Overlay;
-use crate::sim::tier::peers::{Peers, Sharing};
+use crate::sim::tier::peers::{PeerReach, Peers};
 use crate::sim::tier::request::{Action, ActiveRequest, Incarnation};
 use crate::{Result, Share, Span, Time};
 
@@ -29,21 +29,20 @@ pub(in crate::sim) struct Context<'a, Step, Message> {
     pub(in crate::sim::tier) upstream: Upstream<'a>,
     pub(in crate::sim::tier) uplinks: Option<Uplinks<Transfer<Message>>>,
     /// The lookups that the Chord protocol is carrying out, by the tag that it was given.
-    pub(in crate::sim::tier) lookups: Slab<PendingLookup<Step, Message>>,
+    pub(in crate::sim::tier) lookups: Slab<LookupContinuation<Step, Message>>,
     /// The requests that the parent tier is serving, by ticket.
     pub(super) forwarded: Slab<(ActiveRequest, Action<Step>)>,
     /// Requests that continue as soon as the current one has taken its step.
     pub(super) ready: VecDeque<(ActiveRequest, Action<Step>)>,
     /// The trace's retrieval time for each request, if it has them.
     pub(super) retrieval_times: Option<&'a [f32]>,
-    has_delays: bool,
 }
 
 impl<'a, Step, Message> Context<'a, Step, Message> {
     /// The state at the time of the first request. The flags are the scheme's constants.
     pub(in crate::sim::tier) fn new(
         config: TierConfig<'a>,
-        mut upstream: Upstream<'a>,
+        upstream: Upstream<'a>,
         cooperates: bool,
         finds_every_copy: bool,
     ) -> Result<Self> {
@@ -56,8 +55,7 @@ impl<'a, Step, Message> Context<'a, Step, Message> {
             None => None,
         };
         let mut network = Network::new(timeline.start, delays);
-        let has_delays =
-            network.has_delays() || upstream.parent().is_some_and(|parent| parent.has_delays());
+        let has_delays = config.origin.is_some();
 
         let churn = config.churn.map(|settings| {
             let duration = timeline.end - timeline.start;
@@ -74,15 +72,15 @@ impl<'a, Step, Message> Context<'a, Step, Message> {
             || has_delays
             || churn.is_some()
             || config.private_share > Share::default();
-        let sharing = match (cooperates, can_miss_copies) {
-            (false, _) => Sharing::None,
-            (true, false) => Sharing::Complete,
-            (true, true) => Sharing::Partial,
+        let reach = match (cooperates, can_miss_copies) {
+            (false, _) => PeerReach::None,
+            (true, false) => PeerReach::Complete,
+            (true, true) => PeerReach::Partial,
         };
-        let peers = Peers::new(&config, sharing, is_present);
+        let peers = Peers::new(&config, reach, is_present);
         let overlay = (config.ring).map(|settings| Overlay::new(&config, settings, is_present));
 
-        let mut counters = Counters::new(timeline, peer_count, peers.live_count());
+        let mut counters = Counters::new(timeline, peer_count, peers.present_count());
         counters.totals.ring = overlay
             .as_ref()
             .and_then(|overlay| overlay.snapshot(config.workload));
@@ -104,9 +102,14 @@ impl<'a, Step, Message> Context<'a, Step, Message> {
             forwarded: Slab::new(),
             ready: VecDeque::new(),
             retrieval_times: config.trace().retrieval_times(),
-            has_delays,
             config,
         })
+    }
+
+    /// The counters to increase on behalf of a request, or `None` if it belongs to the warm-up.
+    #[inline]
+    pub(super) fn totals_for(&mut self, request: &ActiveRequest) -> Option<&mut Measures> {
+        request.is_measured().then_some(&mut self.counters.totals)
     }
 
     #[inline]
@@ -114,10 +117,10 @@ impl<'a, Step, Message> Context<'a, Step, Message> {
         self.network.events.now()
     }
 
-    /// Whether a fetch can take time, here or upstream. If not, requests never overlap.
+    /// Whether a fetch can take time, in this tier or any other. If not, requests never overlap.
     #[inline]
     pub(in crate::sim) fn has_delays(&self) -> bool {
-        self.has_delays
+        self.config.origin.is_some()
     }
 
     #[inline]
@@ -141,8 +144,8 @@ impl<'a, Step, Message> Context<'a, Step, Message> {
     }
 
     /// The number of peers that are present.
-    pub(in crate::sim) fn live_peer_count(&self) -> u32 {
-        self.peers.live_count()
+    pub(in crate::sim) fn present_peer_count(&self) -> u32 {
+        self.peers.present_count()
     }
 
     /// All peers, absent ones included.

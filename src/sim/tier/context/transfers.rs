@@ -51,10 +51,10 @@ impl<Step, Message> Context<'_, Step, Message> {
         sent_at: Time,
         referral: Referral,
     ) -> Span {
-        if request.is_measured() {
+        if let Some(totals) = self.totals_for(request) {
             match referral {
-                Referral::Directory => self.counters.totals.stale_entries += 1,
-                Referral::Peer => self.counters.totals.false_hits += 1,
+                Referral::Directory => totals.stale_entries += 1,
+                Referral::Peer => totals.false_hits += 1,
             }
         }
         if self.is_present(holder) {
@@ -66,7 +66,8 @@ impl<Step, Message> Context<'_, Step, Message> {
         }
     }
 
-    /// Sends the object from `sender` to the requester, which completes the request.
+    /// Sends the object from `sender` to the requester, which completes the request. The scheme
+    /// must have found the object in the sender's cache, or fetched it from upstream.
     #[inline(always)]
     pub(in crate::sim) fn transfer(
         &mut self,
@@ -78,8 +79,8 @@ impl<Step, Message> Context<'_, Step, Message> {
             return Next(Action::Deliver(served_by));
         }
         log_step!(request, peer = sender.0, ?served_by, "sends the object");
-        if request.is_measured() {
-            self.counters.totals.transfer_bytes += request.size().0;
+        if let Some(totals) = self.totals_for(request) {
+            totals.transfer_bytes += request.size().0;
         }
         let Some(uplinks) = &mut self.uplinks else {
             return Next(Action::Deliver(served_by));
@@ -106,8 +107,7 @@ impl<Step, Message> Context<'_, Step, Message> {
         size: Bytes,
         message: Message,
     ) -> Option<Message> {
-        if cause.is_measured() {
-            let totals = &mut self.counters.totals;
+        if let Some(totals) = self.totals_for(cause) {
             totals.handovers += 1;
             totals.handover_bytes += size.0;
             totals.transfer_bytes += size.0;
@@ -140,8 +140,8 @@ impl<Step, Message> Context<'_, Step, Message> {
         request: &ActiveRequest,
         sender: PeerId,
     ) -> Next<Step> {
-        if request.is_measured() {
-            self.counters.totals.transfer_bytes -= request.size().0;
+        if let Some(totals) = self.totals_for(request) {
+            totals.transfer_bytes -= request.size().0;
         }
         self.give_up_on(request, sender)
     }

@@ -38,32 +38,34 @@ impl<Step, Message> Context<'_, Step, Message> {
         after_reply: Action<Step>,
     ) -> Next<Step> {
         log_step!(request, "goes upstream");
-        if request.is_measured() && self.peers.is_false_miss(request.object()) {
-            self.counters.totals.false_misses += 1;
+        if self.peers.is_false_miss(request.object())
+            && let Some(totals) = self.totals_for(request)
+        {
+            totals.false_misses += 1;
         }
         if matches!(self.upstream, Upstream::Origin) {
             return self.continue_after(wait + self.origin_time(request), request, after_reply);
         }
         if wait == Span(0) {
-            self.forward(request, after_reply);
+            self.forward(*request, after_reply);
         } else {
             (self.network.events).schedule(wait, Event::Forward(*request, after_reply));
         }
         Next(Action::Wait)
     }
 
-    /// Sends the request to the parent tier now.
+    /// Sends the request to the parent tier now. The link between two tiers takes no time.
     #[inline(never)]
     pub(in crate::sim::tier) fn forward(
         &mut self,
-        request: &ActiveRequest,
+        request: ActiveRequest,
         after_reply: Action<Step>,
     ) {
         let forwarded = Request {
             time: self.now(),
             ..request.request
         };
-        let ticket = Ticket(self.forwarded.insert((*request, after_reply)) as u32);
+        let ticket = Ticket(self.forwarded.insert((request, after_reply)) as u32);
         let parent = self
             .upstream
             .parent()
@@ -84,8 +86,8 @@ impl<Step, Message> Context<'_, Step, Message> {
     /// The time that the origin takes to send the request's object.
     #[inline]
     pub(in crate::sim::tier) fn origin_time(&self, request: &ActiveRequest) -> Span {
-        self.config.network.map_or(Span(0), |network| {
-            network.origin_time(request.size(), self.retrieval_seconds(request))
+        self.config.origin.map_or(Span(0), |origin| {
+            origin.origin_time(request.size(), self.retrieval_seconds(request))
         })
     }
 

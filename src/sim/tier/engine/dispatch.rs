@@ -6,7 +6,7 @@ use crate::chord::{self, Notification};
 use crate::sim::metrics::ChurnCounts;
 use crate::sim::network::UplinkEvent;
 use crate::sim::tier::churn::{ChurnAction, ChurnTimer};
-use crate::sim::tier::event::{Event, PendingLookup, Transfer};
+use crate::sim::tier::event::{Event, LookupContinuation, Transfer};
 use crate::sim::tier::membership;
 use crate::sim::tier::request::Next;
 use crate::sim::tier::scheme::{MembershipChange, Scheme};
@@ -15,7 +15,7 @@ impl<S: Scheme> Engine<'_, S> {
     pub(super) fn dispatch(&mut self, event: Event<S::Step, S::Message>) {
         match event {
             Event::Request(request, action) => self.continue_request(&request, Next(action)),
-            Event::Forward(request, after_reply) => self.cx.forward(&request, after_reply),
+            Event::Forward(request, after_reply) => self.cx.forward(request, after_reply),
             Event::Message(message, owner) => self.scheme.receive(&mut self.cx, message, owner),
             Event::Timer(message) => self.scheme.receive(&mut self.cx, message, None),
             Event::Chord(message) => self.handle_chord_message(message),
@@ -36,19 +36,16 @@ impl<S: Scheme> Engine<'_, S> {
             Some(Notification::Joined(node)) => {
                 scheme.membership_changed(cx, MembershipChange::NodeJoined(node));
             }
-            Some(Notification::NewPredecessor {
-                from: node,
-                to: predecessor,
-            }) => {
+            Some(Notification::NewPredecessor { node, predecessor }) => {
                 scheme
                     .membership_changed(cx, MembershipChange::NewPredecessor { node, predecessor });
             }
             Some(Notification::LookupEnded(tag, result)) => match cx.lookups.remove(tag) {
-                PendingLookup::Request(request, step) => {
+                LookupContinuation::Request(request, step) => {
                     let next = cx.end_lookup(&request, step, result);
                     self.continue_request(&request, next);
                 }
-                PendingLookup::Message(message, kind) => {
+                LookupContinuation::Message(message, kind) => {
                     let owner = cx.end_route(kind, result);
                     scheme.receive(cx, message, owner);
                 }
@@ -103,7 +100,7 @@ impl<S: Scheme> Engine<'_, S> {
                     self.abort_transfers(peer);
                 }
             }
-            let live_peers = self.cx.live_peer_count();
+            let live_peers = self.cx.present_peer_count();
             self.cx.counters.record_churn(now, change, live_peers);
         }
     }

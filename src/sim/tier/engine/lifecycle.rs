@@ -33,6 +33,7 @@ pub(in crate::sim) fn build_tier<'a, S: Scheme + 'a>(
         scheme: start_scheme(&mut cx),
         cx,
         in_flight: Default::default(),
+        submitted: 0,
         completed: Default::default(),
         timers_stopped: false,
     }))
@@ -75,16 +76,18 @@ impl<S: Scheme> Tier for Engine<'_, S> {
                 .record_arrivals(interval, block.len() as u64);
         }
         let has_parent = self.cx.upstream.parent().is_some();
-        let peers = self.router.route_block(&block);
+        let peers = self.router.choose_peers(&block);
 
         // Each request's memory is prefetched a few requests before its turn, and its size, which
         // that needs, as many requests earlier again.
         let mut prefetcher = Prefetcher::default();
+        // Cutting all slices to one length lets the compiler drop their bounds checks.
+        let (block, peers) = (block.slice(0..block.len()), &peers[..block.len()]);
         (0..2 * LOOKAHEAD).for_each(|index| block.prefetch(index));
-        for (request, &peer) in block.requests().zip(&peers).take(LOOKAHEAD) {
+        for (request, &peer) in block.requests().zip(peers).take(LOOKAHEAD) {
             self.prefetch(&request, peer, &mut prefetcher);
         }
-        for (index, &peer) in peers.iter().enumerate() {
+        for index in 0..block.len() {
             block.prefetch(index + 2 * LOOKAHEAD);
             if let Some(&coming_peer) = peers.get(index + LOOKAHEAD) {
                 self.prefetch(
@@ -98,7 +101,7 @@ impl<S: Scheme> Tier for Engine<'_, S> {
                 self.run_until(time)?;
             }
             self.cx.network.events.advance(time);
-            self.arrive(block.request(index), peer, interval, None);
+            self.arrive(block.request(index), peers[index], interval, None);
         }
         self.check_cancelled()
     }
@@ -132,7 +135,9 @@ impl<S: Scheme> Tier for Engine<'_, S> {
             self.cx.counters.record_arrivals(interval, 1);
         }
         self.cx.network.events.advance(request.time);
-        self.arrive(request, self.router.route(&request), interval, Some(ticket));
+        let peer = self.router.choose_peer(&request, self.submitted);
+        self.submitted = self.submitted.wrapping_add(1);
+        self.arrive(request, peer, interval, Some(ticket));
     }
 
     fn take_completed(&mut self) -> Option<Ticket> {
@@ -164,9 +169,5 @@ impl<S: Scheme> Tier for Engine<'_, S> {
         if let Some(parent) = self.cx.upstream.parent() {
             parent.stop_timers(time);
         }
-    }
-
-    fn has_delays(&self) -> bool {
-        self.cx.has_delays()
     }
 }

@@ -21,6 +21,8 @@ pub(super) struct Engine<'a, S: Scheme> {
     pub(super) cx: Context<'a, S::Step, S::Message>,
     /// The objects that peers are fetching for their own clients.
     pub(super) in_flight: InFlightFetches,
+    /// The number of requests that the child tier has submitted.
+    pub(super) submitted: u32,
     /// The child tier's requests that have been served, until the child takes them.
     pub(super) completed: VecDeque<Ticket>,
     /// Set once the last request has arrived.
@@ -57,7 +59,7 @@ impl<S: Scheme> Engine<'_, S> {
         }
         if self.cx.has_delays()
             && (self.in_flight)
-                .wait_or_start::<S::Step>(request.requester, &request)
+                .wait_or_start::<S::Step>(request.requester, request)
                 .is_some()
         {
             return;
