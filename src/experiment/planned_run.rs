@@ -200,7 +200,7 @@ impl PlannedRun {
         tracing::info!(classifier = key.classifier, "training and scoring");
         let settings = self.configuration.settings();
         let peer_of_request = key.history_peers.map(|peers| {
-            sim::route_trace(workload.trace(), settings.sim.mapping, peers, self.seed)
+            sim::assign_peers(workload.trace(), settings.sim.mapping, peers, self.seed)
         });
         let predict = || {
             learn::predict(

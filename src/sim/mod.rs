@@ -46,5 +46,5 @@ pub use metrics::{
 };
 pub(crate) use run::{Run, RunControl, Settings, TierSpec, check, estimate_memory, simulate};
 pub(crate) use schemes::Cooperation;
-pub(crate) use tier::{MAX_PEERS, PeerGroup, route_trace};
+pub(crate) use tier::{MAX_PEERS, PeerGroup, assign_peers};
 pub(crate) use workload::Workload;

@@ -84,7 +84,9 @@ impl<'a> TraceRow<'a> {
 pub struct TraceBuilder {
     cleaner: Cleaner<'static>,
     fields: FieldSet,
+    /// The number of rows that were added, and of all rows that were offered.
     row_count: u64,
+    offered_count: u64,
 }
 
 impl TraceBuilder {
@@ -107,6 +109,7 @@ impl TraceBuilder {
                 ..FieldSet::ACCESS_LOG
             },
             row_count: 0,
+            offered_count: 0,
         }
     }
 
@@ -114,11 +117,12 @@ impl TraceBuilder {
     ///
     /// # Errors
     ///
-    /// A row is refused, and not added, if its object has an empty name, if its size is 0 or above
+    /// A row is refused, and not added, if a name in it is empty, if its size is 0 or above
     /// 1 PiB, or if it differs from the first row in having a client. The error gives the row's
     /// number, counted from 1. It is also an error if the trace outgrows the free memory.
     pub fn push(&mut self, row: TraceRow<'_>) -> Result<()> {
-        let number = self.row_count + 1;
+        self.offered_count += 1;
+        let number = self.offered_count;
         self.add(row)
             .map_err(|error| error.at(format!("row {number}")))
     }
@@ -143,6 +147,8 @@ impl TraceBuilder {
     fn check(&self, row: &TraceRow<'_>) -> Result<()> {
         let (cause, remedy) = if row.object.is_empty() {
             ("the object's name is empty", "give a URL or a key")
+        } else if row.client.is_some_and(<[u8]>::is_empty) {
+            ("the client's name is empty", "give a name or an address")
         } else if row.size == Bytes(0) {
             (
                 "the size is 0",

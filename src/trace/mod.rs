@@ -82,4 +82,4 @@ pub use reading::{Loaded, Reading};
 pub use requests::Trace;
 pub(crate) use settings::{BuClient, SizeRule, TimeBound, TimeUnit};
 pub use settings::{Format, Settings};
-pub(crate) use write::{OutputFormat, TraceWriter};
+pub(crate) use write::{ExportFormat, TraceWriter};

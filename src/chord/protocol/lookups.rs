@@ -5,7 +5,7 @@
 //! and needs no event.
 
 use super::cost::MaintenanceTask;
-use super::message::{Incarnation, Message, MessageBody};
+use super::message::{Message, MessageBody, NodeIncarnation};
 use super::notification::{LookupFailure, LookupResult, Notification};
 use super::state::{LookupPurpose, PendingLookup, Protocol};
 use super::transport::{Transport, time_until_timeout};
@@ -172,7 +172,7 @@ impl Protocol {
     /// sends the owner's reply.
     fn finish_lookup(
         &mut self,
-        asker: Incarnation,
+        asker: NodeIncarnation,
         purpose: LookupPurpose,
         result: LookupResult,
         transport: &mut dyn Transport,

@@ -28,19 +28,19 @@ pub(super) enum MessageBody {
     LookupQuery(usize),
     /// A request for the receiver's predecessor and successor list.
     GetNeighbours {
-        from: Incarnation,
+        from: NodeIncarnation,
         to: Node,
         sent_at: Time,
     },
     /// The reply to `GetNeighbours`, and to a node's lookup of its own successor.
     Neighbours {
-        to: Incarnation,
+        to: NodeIncarnation,
         from: Node,
         predecessor: Option<Node>,
         successors: Box<[Node]>,
     },
     /// The timeout of a `GetNeighbours` that was sent to `failed`.
-    GetNeighboursTimeout { to: Incarnation, failed: Node },
+    GetNeighboursTimeout { to: NodeIncarnation, failed: Node },
     /// The paper's `notify`: the candidate believes that it is the receiver's predecessor.
     Notify {
         to: Node,
@@ -48,20 +48,20 @@ pub(super) enum MessageBody {
     },
     /// A check that the sender's predecessor is alive. If it is not, the candidate replaces it.
     Ping {
-        from: Incarnation,
+        from: NodeIncarnation,
         to: Node,
         sent_at: Time,
         candidate: PredecessorCandidate,
     },
     /// The timeout of a `Ping` that was sent to `failed`.
     PingTimeout {
-        to: Incarnation,
+        to: NodeIncarnation,
         failed: Node,
         candidate: PredecessorCandidate,
     },
     /// The result of the lookup of a finger.
     FingerReply {
-        to: Incarnation,
+        to: NodeIncarnation,
         level: u8,
         finger: Node,
     },
@@ -70,7 +70,7 @@ pub(super) enum MessageBody {
 /// A node from one join until its next departure. Replies are addressed to an incarnation, so that
 /// a node that has rejoined does not receive replies to what it sent before it departed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Incarnation {
+pub(super) struct NodeIncarnation {
     pub(super) node: Node,
     pub(super) number: u32,
 }

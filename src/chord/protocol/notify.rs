@@ -5,7 +5,7 @@
 //! cannot cut the ring. That ping replaces the periodic `check_predecessor` of Stoica et al.
 
 use super::cost::{MaintenanceTask, MessageCost};
-use super::message::{Incarnation, Message, MessageBody, PredecessorCandidate};
+use super::message::{Message, MessageBody, NodeIncarnation, PredecessorCandidate};
 use super::notification::Notification;
 use super::state::Protocol;
 use super::transport::{Transport, time_until_timeout};
@@ -61,7 +61,7 @@ impl Protocol {
     /// Handles a ping that reaches `node`, or schedules the timeout if `node` has departed.
     pub(super) fn handle_ping(
         &self,
-        from: Incarnation,
+        from: NodeIncarnation,
         node: Node,
         sent_at: Time,
         candidate: PredecessorCandidate,

@@ -9,7 +9,7 @@
 use rand::RngExt;
 
 use super::cost::{MaintenanceTask, MessageCost};
-use super::message::{Incarnation, Message, MessageBody, PredecessorCandidate};
+use super::message::{Message, MessageBody, NodeIncarnation, PredecessorCandidate};
 use super::notification::Notification;
 use super::state::Protocol;
 use super::transport::{Transport, time_until_timeout};
@@ -72,7 +72,7 @@ impl Protocol {
     /// Sends the neighbours of `node` to `from`, or schedules the timeout if `node` has departed.
     pub(super) fn handle_get_neighbours(
         &self,
-        from: Incarnation,
+        from: NodeIncarnation,
         node: Node,
         sent_at: Time,
         transport: &mut dyn Transport,
@@ -93,7 +93,7 @@ impl Protocol {
     pub(super) fn send_neighbours(
         &self,
         node: Node,
-        to: Incarnation,
+        to: NodeIncarnation,
         task: MaintenanceTask,
         transport: &mut dyn Transport,
     ) {

@@ -2,7 +2,7 @@
 
 use slab::Slab;
 
-use super::message::{Incarnation, Message, MessageBody};
+use super::message::{Message, MessageBody, NodeIncarnation};
 use super::transport::Transport;
 use crate::base::random::{SeededRng, seeded_rng};
 use crate::chord::layout::Node;
@@ -25,7 +25,7 @@ pub(crate) struct Protocol {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct NodeState {
-    /// The number of the node's current [`Incarnation`].
+    /// The number of the node's current [`NodeIncarnation`].
     pub(super) incarnation: u32,
     /// The id of the node's current stabilisation timer. A timer with another id is cancelled.
     pub(super) timer_id: u32,
@@ -40,7 +40,7 @@ pub(super) struct NodeState {
 #[derive(Debug)]
 pub(super) struct PendingLookup {
     pub(super) lookup: Lookup,
-    pub(super) asker: Incarnation,
+    pub(super) asker: NodeIncarnation,
     pub(super) purpose: LookupPurpose,
     /// The time at which the current query was sent.
     pub(super) sent_at: Time,
@@ -96,13 +96,13 @@ impl Protocol {
     }
 
     /// The current incarnation of `node`.
-    pub(super) fn incarnation(&self, node: Node) -> Incarnation {
+    pub(super) fn incarnation(&self, node: Node) -> NodeIncarnation {
         let number = self.node_states[node.index()].incarnation;
-        Incarnation { node, number }
+        NodeIncarnation { node, number }
     }
 
     /// Whether the node has not departed since `incarnation` was current.
-    pub(super) fn is_alive(&self, incarnation: Incarnation) -> bool {
+    pub(super) fn is_alive(&self, incarnation: NodeIncarnation) -> bool {
         self.node_states[incarnation.node.index()].incarnation == incarnation.number
     }
 

@@ -16,7 +16,7 @@ pub(super) use options::ReadOptions;
 use super::output;
 use crate::base::file::write_atomically;
 use crate::base::text::pluralize;
-use crate::trace::{self, Loaded, OutputFormat, Settings, Trace, TraceWriter};
+use crate::trace::{self, ExportFormat, Loaded, Settings, Trace, TraceWriter};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -68,7 +68,7 @@ struct OutputArguments {
     /// binary, csv, oracle-general, webcachesim or squid [default: by the extension .cct, .csv,
     /// .oracleGeneral, .tr or .log, and else csv]
     #[arg(long, value_name = "FORMAT")]
-    to: Option<OutputFormat>,
+    to: Option<ExportFormat>,
 }
 
 pub(super) fn execute(arguments: Arguments) -> Result<()> {
@@ -138,8 +138,8 @@ impl OutputArguments {
     fn write(&self, trace: &Trace) -> Result<()> {
         let format = self
             .to
-            .or(OutputFormat::of_path(&self.out))
-            .unwrap_or(OutputFormat::Csv);
+            .or(ExportFormat::of_path(&self.out))
+            .unwrap_or(ExportFormat::Csv);
         let writer = TraceWriter::new(trace, format, &self.out)?;
         for notice in writer.notices() {
             output::print_notice(&notice);

@@ -1,6 +1,6 @@
 //! A square table of one-way delays, from CSV.
 //!
-//! Row i, column j is the delay from site i to site j: milliseconds, or a number with a unit. The
+//! MatrixRow i, column j is the delay from site i to site j: milliseconds, or a number with a unit. The
 //! table may have a header row and a first column with the names of the sites.
 
 use std::io::Read;
@@ -17,7 +17,7 @@ pub(crate) struct DelayMatrix {
     delays: Vec<Span>,
 }
 
-struct Row {
+struct MatrixRow {
     line: usize,
     cells: Vec<String>,
 }
@@ -39,7 +39,7 @@ impl DelayMatrix {
         let (mut rows, separator) = split_rows(text);
         let delay = |cell: &str| parse_delay(cell, separator);
         // Leading rows without any delay are titles or the header.
-        let is_text = |row: &&Row| row.cells.iter().all(|cell| delay(cell).is_none());
+        let is_text = |row: &&MatrixRow| row.cells.iter().all(|cell| delay(cell).is_none());
         let mut headers = rows.iter().take_while(is_text).count();
         // If the sites have numbers for names, the header is the row that repeats the first column.
         if let Some((first, rest)) = rows[headers..].split_first()
@@ -67,7 +67,7 @@ impl DelayMatrix {
         let mut numbers = rows.iter().flat_map(|row| &row.cells[labels..]);
         let has_decimal_commas = numbers.any(|cell| cell.contains(','));
         let mut delays = Vec::new();
-        for Row { line, cells } in &rows {
+        for MatrixRow { line, cells } in &rows {
             let refuse = |cause: String| Error::input(cause).at(format!("{name}:{line}"));
             if cells.len() - labels != rows.len() {
                 let found = pluralize((cells.len() - labels) as u64, "delay");
@@ -109,14 +109,14 @@ impl DelayMatrix {
 const SHAPE_REMEDY: &str = "write a square table with a row and a column for each site";
 
 /// Whether the header has the names of the rows, in another order.
-fn is_shuffled(header: &Row, rows: &[Row]) -> bool {
+fn is_shuffled(header: &MatrixRow, rows: &[MatrixRow]) -> bool {
     let columns = &header.cells[header.cells.len().saturating_sub(rows.len())..];
     let names = || rows.iter().map(|row| &row.cells[0]);
     names().all(|name| columns.contains(name)) && !names().eq(columns)
 }
 
 /// The rows that are neither empty nor comments, and the separator of their cells.
-fn split_rows(text: &str) -> (Vec<Row>, u8) {
+fn split_rows(text: &str) -> (Vec<MatrixRow>, u8) {
     let text = text.replace("\r\n", "\n");
     let lines = (1..).zip(text.split(['\n', '\r']));
     let lines = lines.filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'));
@@ -129,7 +129,7 @@ fn split_rows(text: &str) -> (Vec<Row>, u8) {
         let record = reader.from_reader(text.as_bytes()).into_records().next()?;
         let mut cells: Vec<_> = record.ok()?.iter().map(|it| it.trim().to_owned()).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
-        Some(Row { line, cells })
+        Some(MatrixRow { line, cells })
     };
     (lines.filter_map(row).collect(), separator)
 }

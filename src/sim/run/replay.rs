@@ -9,7 +9,7 @@ use crate::base::ids::PeerId;
 use crate::base::random::splitmix64;
 use crate::sim::metrics::{Measures, Timeline};
 use crate::sim::schemes::Cooperation;
-use crate::sim::tier::{Tier, TierConfig, Upstream, route_trace};
+use crate::sim::tier::{Tier, TierConfig, Upstream, assign_peers};
 use crate::sim::workload::{RequestSource, TraceSource};
 use crate::{Result, Share};
 
@@ -129,7 +129,7 @@ fn peers_for_offline_policies(run: &Run) -> Option<Vec<PeerId>> {
         && spec.peer_count() > 1
         && spec.groups.iter().any(|group| group.policy.is_offline());
     is_needed.then(|| {
-        route_trace(
+        assign_peers(
             run.trace(),
             spec.settings.mapping,
             spec.peer_count(),

@@ -11,7 +11,7 @@ use crate::cache::Registry;
 use crate::chord::{Id, Layout, Ring};
 use crate::sim::{
     Cooperation, Measures, PeerGroup, Run, RunControl, Settings, TierSpec, Traffic, Workload,
-    check, route_trace, simulate,
+    assign_peers, check, simulate,
 };
 use crate::trace::Trace;
 use crate::{Bytes, Result, Span};
@@ -112,7 +112,7 @@ impl TestRun {
 
     /// The peer that each request goes to.
     pub(super) fn request_peers(&self) -> Vec<PeerId> {
-        route_trace(
+        assign_peers(
             self.workload.trace(),
             self.settings.mapping,
             self.groups[0].0,

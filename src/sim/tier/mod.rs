@@ -35,6 +35,6 @@ pub(super) use in_flight::InFlightFetches;
 pub(super) use interface::{Tier, Upstream};
 pub(super) use peers::Partition;
 pub(super) use request::{ActiveRequest, Incarnation, Next, log_step, run_cold};
-pub(crate) use router::route_trace;
+pub(crate) use router::assign_peers;
 pub(super) use router::{Mapping, Router};
 pub(super) use scheme::{MembershipChange, Scheme};

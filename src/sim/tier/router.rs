@@ -123,7 +123,7 @@ impl Router {
 }
 
 /// The peer that each request of the trace goes to when all peers are present.
-pub(crate) fn route_trace(trace: &Trace, mapping: Mapping, peers: u32, seed: u64) -> Vec<PeerId> {
+pub(crate) fn assign_peers(trace: &Trace, mapping: Mapping, peers: u32, seed: u64) -> Vec<PeerId> {
     let router = Router::new(trace, mapping, peers, seed);
     let mut source = TraceSource::new(trace);
     let mut routed = Vec::with_capacity(trace.len());

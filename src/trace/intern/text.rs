@@ -20,12 +20,12 @@ pub(super) fn hash(name: &[u8]) -> u32 {
 }
 
 #[derive(Clone, Copy)]
-struct Slot {
+struct Bucket {
     hash: u32,
     id: u32,
 }
 
-const FREE: Slot = Slot {
+const FREE: Bucket = Bucket {
     hash: 0,
     id: u32::MAX,
 };
@@ -33,7 +33,7 @@ const FREE: Slot = Slot {
 /// A hash table from names to ids, with linear probing. The table is at most half full.
 #[derive(Default)]
 pub(in crate::trace) struct Interner {
-    slots: Vec<Slot>,
+    slots: Vec<Bucket>,
     /// The distinct names, indexed by id.
     pub names: StringArena,
 }
@@ -90,7 +90,7 @@ impl Interner {
             let slot = &mut self.slots[index];
             if slot.id == FREE.id {
                 let id = self.names.len() as u32;
-                *slot = Slot { hash, id };
+                *slot = Bucket { hash, id };
                 self.names.push(name);
                 return id;
             }

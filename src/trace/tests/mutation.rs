@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 
 use super::support::{EXTENSIONS, any_trace, load_files, written};
-use crate::trace::{Format, OutputFormat, Profile, Settings};
+use crate::trace::{ExportFormat, Format, Profile, Settings};
 
 /// A valid record or two in each text format.
 const VALID_TEXTS: [&str; 10] = [
@@ -79,7 +79,7 @@ proptest! {
         edits in edits(),
         extension in prop::sample::select(EXTENSIONS),
     ) {
-        let format = if extension.is_empty() { OutputFormat::Binary } else { OutputFormat::Csv };
+        let format = if extension.is_empty() { ExportFormat::Binary } else { ExportFormat::Csv };
         let settings = Settings { keep_queries: true, ..Settings::default() };
         let intact = written(&trace, format, extension);
         let bytes = edited(intact.clone(), edits.clone());
@@ -87,6 +87,6 @@ proptest! {
         if let Ok(loaded) = load_files(&[&bytes], &settings) && bytes.starts_with(&intact[..4]) {
             prop_assert_eq!(loaded.trace.fingerprint(), trace.fingerprint());
         }
-        check(&edited(written(&trace, OutputFormat::OracleGeneral, ""), edits), &settings);
+        check(&edited(written(&trace, ExportFormat::OracleGeneral, ""), edits), &settings);
     }
 }

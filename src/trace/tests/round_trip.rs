@@ -5,9 +5,9 @@ use proptest::prelude::*;
 use super::support::{EXTENSIONS, any_trace, load_files, written};
 use crate::ObjectId;
 use crate::trace::names::ObjectNames;
-use crate::trace::{MediaType, OutputFormat, Settings, Trace};
+use crate::trace::{ExportFormat, MediaType, Settings, Trace};
 
-fn read_back(trace: &Trace, format: OutputFormat, extension: &str) -> Trace {
+fn read_back(trace: &Trace, format: ExportFormat, extension: &str) -> Trace {
     let settings = Settings {
         keep_queries: true,
         ..Settings::default()
@@ -29,14 +29,14 @@ proptest! {
         trace in any_trace(),
         extension in prop::sample::select(EXTENSIONS),
     ) {
-        for format in [OutputFormat::Binary, OutputFormat::Csv] {
+        for format in [ExportFormat::Binary, ExportFormat::Csv] {
             prop_assert_eq!(format!("{:?}", read_back(&trace, format, extension)), format!("{trace:?}"));
         }
     }
 
     #[test]
     fn a_squid_log_keeps_all_but_the_spelling_of_names(trace in any_trace()) {
-        let back = read_back(&trace, OutputFormat::Squid, "");
+        let back = read_back(&trace, ExportFormat::Squid, "");
         prop_assert_eq!(ticks(&back, 1_000_000), ticks(&trace, 1_000_000));
         prop_assert_eq!((&back.objects, &back.sizes), (&trace.objects, &trace.sizes));
         prop_assert_eq!(&back.retrieval_times, &trace.retrieval_times);
@@ -46,11 +46,11 @@ proptest! {
 
     #[test]
     fn the_formats_of_other_simulators_keep_order_sizes_and_seconds(trace in any_trace()) {
-        for format in [OutputFormat::OracleGeneral, OutputFormat::Webcachesim] {
+        for format in [ExportFormat::OracleGeneral, ExportFormat::Webcachesim] {
             let back = read_back(&trace, format, "");
             prop_assert_eq!(ticks(&back, 1_000_000_000), ticks(&trace, 1_000_000_000));
             prop_assert_eq!((&back.objects, &back.sizes), (&trace.objects, &trace.sizes));
-            let again = read_back(&back, OutputFormat::Binary, "");
+            let again = read_back(&back, ExportFormat::Binary, "");
             prop_assert_eq!(again.fingerprint(), back.fingerprint());
             prop_assert_eq!(back.total_bytes(), trace.total_bytes());
         }
@@ -60,7 +60,7 @@ proptest! {
     fn an_empty_file_and_a_full_time_range_leave_a_binary_trace_unchanged(trace in any_trace()) {
         let from = trace.has_times.then(|| "0s".parse().unwrap());
         let settings = Settings { from, ..Settings::default() };
-        let files = [written(&trace, OutputFormat::Binary, ""), b"# no records\n".to_vec()];
+        let files = [written(&trace, ExportFormat::Binary, ""), b"# no records\n".to_vec()];
         let back = load_files(&files, &settings).unwrap().trace;
         prop_assert_eq!(format!("{back:?}"), format!("{trace:?}"));
     }

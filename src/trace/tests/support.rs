@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use crate::trace::intern::Interner;
 use crate::trace::names::ObjectNames;
-use crate::trace::{Loaded, MediaType, OutputFormat, Settings, Trace, TraceWriter, load};
+use crate::trace::{ExportFormat, Loaded, MediaType, Settings, Trace, TraceWriter, load};
 use crate::{Bytes, ClientId, ObjectId, Result, Time};
 
 /// The extensions under which a file is written: none, and then those of the compression formats.
@@ -79,7 +79,7 @@ prop_compose! {
 }
 
 /// The bytes of `trace` in a file with this format and extension.
-pub(super) fn written(trace: &Trace, format: OutputFormat, extension: &str) -> Vec<u8> {
+pub(super) fn written(trace: &Trace, format: ExportFormat, extension: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
     let path = format!("trace{extension}");
     let writer = TraceWriter::new(trace, format, path.as_ref()).unwrap();

@@ -1,10 +1,10 @@
 //! Writing a trace, for coopcache itself and for other tools.
 //!
-//! A [`TraceWriter`] checks that a trace fits an [`OutputFormat`], says what the format loses, and
+//! A [`TraceWriter`] checks that a trace fits an [`ExportFormat`], says what the format loses, and
 //! writes it. `csv.rs` and `squid.rs` write the formats that keep names, and `numbered.rs` those of
 //! other simulators, which number the objects. The binary format is in `trace/binary/`.
 //!
-//! A new output format needs a file here, a variant of [`OutputFormat`], and an arm in each `match`
+//! A new output format needs a file here, a variant of [`ExportFormat`], and an arm in each `match`
 //! below.
 
 mod csv;
@@ -24,7 +24,7 @@ use crate::base::names::choice;
 
 choice! {
     /// A format that a trace can be written in.
-    pub(crate) enum OutputFormat: "output format" {
+    pub(crate) enum ExportFormat: "output format" {
         Binary = "binary" | "coopcache" | "bin",
         Csv = "csv",
         OracleGeneral = "oracle-general" | "oraclegeneral" | "oracle",
@@ -33,7 +33,7 @@ choice! {
     }
 }
 
-impl OutputFormat {
+impl ExportFormat {
     /// The format that a file's extension suggests, ignoring any extension for compression.
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
@@ -55,15 +55,15 @@ impl OutputFormat {
 /// A writer for a trace that is known to fit its format.
 pub(crate) struct TraceWriter<'a> {
     trace: &'a Trace,
-    format: OutputFormat,
+    format: ExportFormat,
     encoder: Option<Encoder>,
 }
 
 impl<'a> TraceWriter<'a> {
     /// Prepares to write `trace` to the file at `path`, compressed if that ends in `.gz`, `.zst`,
     /// `.xz` or `.bz2`. It is an error if the format cannot hold the trace's values.
-    pub(crate) fn new(trace: &'a Trace, format: OutputFormat, path: &Path) -> Result<Self> {
-        if format == OutputFormat::OracleGeneral {
+    pub(crate) fn new(trace: &'a Trace, format: ExportFormat, path: &Path) -> Result<Self> {
+        if format == ExportFormat::OracleGeneral {
             numbered::check_fits_oracle(trace)?;
         }
         let extension = path.extension().and_then(|extension| extension.to_str());
@@ -81,14 +81,14 @@ impl<'a> TraceWriter<'a> {
     pub(crate) fn notices(&self) -> Vec<String> {
         let (trace, name) = (self.trace, self.format.name());
         match self.format {
-            OutputFormat::Binary => Vec::new(),
-            OutputFormat::Csv => self.query_notice().into_iter().collect(),
-            OutputFormat::Squid => self
+            ExportFormat::Binary => Vec::new(),
+            ExportFormat::Csv => self.query_notice().into_iter().collect(),
+            ExportFormat::Squid => self
                 .query_notice()
                 .into_iter()
                 .chain(squid::notices(trace))
                 .collect(),
-            OutputFormat::OracleGeneral | OutputFormat::Webcachesim => {
+            ExportFormat::OracleGeneral | ExportFormat::Webcachesim => {
                 numbered::loss_notice(trace, name).into_iter().collect()
             }
         }
@@ -99,7 +99,7 @@ impl<'a> TraceWriter<'a> {
         let urls = match &self.trace.object_names {
             ObjectNames::Urls(urls) => urls,
             // The objects of a Squid log are always read as URLs.
-            ObjectNames::Keys(keys) if self.format == OutputFormat::Squid => keys,
+            ObjectNames::Keys(keys) if self.format == ExportFormat::Squid => keys,
             _ => return None,
         };
         let cgi_bin = url::cgi_bin_finder();
@@ -117,11 +117,11 @@ impl<'a> TraceWriter<'a> {
     fn write_plain(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut out = BufWriter::with_capacity(1 << 18, out);
         match self.format {
-            OutputFormat::Binary => binary::encode(self.trace, &mut out),
-            OutputFormat::Csv => csv::write(self.trace, &mut out),
-            OutputFormat::Squid => squid::write(self.trace, &mut out),
-            OutputFormat::OracleGeneral => numbered::write_oracle(self.trace, &mut out),
-            OutputFormat::Webcachesim => numbered::write_webcachesim(self.trace, &mut out),
+            ExportFormat::Binary => binary::encode(self.trace, &mut out),
+            ExportFormat::Csv => csv::write(self.trace, &mut out),
+            ExportFormat::Squid => squid::write(self.trace, &mut out),
+            ExportFormat::OracleGeneral => numbered::write_oracle(self.trace, &mut out),
+            ExportFormat::Webcachesim => numbered::write_webcachesim(self.trace, &mut out),
         }?;
         out.into_inner()
             .map(drop)

@@ -177,11 +177,11 @@ impl EntryStore {
 }
 
 /// The entries of one object, in order of arrival. A row is never empty.
-type Row = SmallVec<[DirectoryEntry; 1]>;
+type ObjectEntries = SmallVec<[DirectoryEntry; 1]>;
 
 /// The entries at one node.
 #[derive(Clone, Debug, Default)]
-pub(super) struct NodeTable(HashTable<Row>);
+pub(super) struct NodeTable(HashTable<ObjectEntries>);
 
 /// The objects at one node have unrelated ids, so a multiplication spreads them well enough.
 #[inline]
@@ -198,10 +198,10 @@ impl NodeTable {
 
     /// Returns whether the entry is new.
     fn add(&mut self, entry: DirectoryEntry) -> bool {
-        let (object, rehash) = (entry.object, |row: &Row| hash(row[0].object));
+        let (object, rehash) = (entry.object, |row: &ObjectEntries| hash(row[0].object));
         let Some(row) = self.0.find_mut(hash(object), |row| row[0].object == object) else {
             self.0
-                .insert_unique(hash(object), Row::from([entry]), rehash);
+                .insert_unique(hash(object), ObjectEntries::from([entry]), rehash);
             return true;
         };
         if let Some(old) = row.iter_mut().find(|old| old.holder == entry.holder) {
