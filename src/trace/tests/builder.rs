@@ -58,15 +58,21 @@ fn a_bad_row_is_refused_by_number_and_leaves_the_builder_usable() {
     let row = |object, size| TraceRow::new(Time(0), object, Bytes(size));
     let mut builder = TraceBuilder::with_keys();
     builder.push(row("a", 5).client("alice")).unwrap();
-    for (bad_row, cause) in [
+    for ((bad_row, cause), number) in [
         (row("", 5).client("bob"), "name is empty"),
         (row("b", 0).client("bob"), "the size is 0"),
         (row("b", (1 << 50) + 1).client("bob"), "above 1 PiB"),
         (row("b", 5), "has a client"),
-    ] {
+        (row("b", 5).client(""), "the client's name is empty"),
+    ]
+    .into_iter()
+    .zip(2..)
+    {
         let message = builder.push(bad_row).unwrap_err().to_string();
         assert!(
-            message.starts_with("row 2: ") && message.contains(cause) && message.contains("help:"),
+            message.starts_with(&format!("row {number}: "))
+                && message.contains(cause)
+                && message.contains("help:"),
             "{message}"
         );
     }
