@@ -43,6 +43,7 @@ impl<'a> TraceRow<'a> {
     }
 
     /// Names the client that made the request. Either all rows of a trace have a client, or none.
+    /// An empty name is a client like any other, as an empty cell is in a CSV file.
     ///
     /// As in a log, a port after an IP address is not part of the name.
     pub fn client(mut self, name: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
@@ -117,7 +118,7 @@ impl TraceBuilder {
     ///
     /// # Errors
     ///
-    /// A row is refused, and not added, if a name in it is empty, if its size is 0 or above
+    /// A row is refused, and not added, if its object has an empty name, if its size is 0 or above
     /// 1 PiB, or if it differs from the first row in having a client. The error gives the row's
     /// number, counted from 1. It is also an error if the trace outgrows the free memory.
     pub fn push(&mut self, row: TraceRow<'_>) -> Result<()> {
@@ -147,8 +148,6 @@ impl TraceBuilder {
     fn check(&self, row: &TraceRow<'_>) -> Result<()> {
         let (cause, remedy) = if row.object.is_empty() {
             ("the object's name is empty", "give a URL or a key")
-        } else if row.client.is_some_and(<[u8]>::is_empty) {
-            ("the client's name is empty", "give a name or an address")
         } else if row.size == Bytes(0) {
             (
                 "the size is 0",

@@ -63,7 +63,6 @@ fn a_bad_row_is_refused_by_number_and_leaves_the_builder_usable() {
         (row("b", 0).client("bob"), "the size is 0"),
         (row("b", (1 << 50) + 1).client("bob"), "above 1 PiB"),
         (row("b", 5), "has a client"),
-        (row("b", 5).client(""), "the client's name is empty"),
     ]
     .into_iter()
     .zip(2..)
