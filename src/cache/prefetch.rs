@@ -43,7 +43,7 @@ impl Prefetcher {
 
     /// Adds a request that `peer` will receive, and advances the earlier requests by one step.
     /// `on_victim` is called with objects that are likely to be evicted soon.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push<'a>(
         &mut self,
         peer: PeerId,

@@ -26,15 +26,15 @@ pub(crate) struct HandOverCache<'a> {
 }
 
 impl HandOverCache<'_> {
-    /// Stores an object as [`Cache::store`](crate::cache::Cache::store) does, and also returns the
-    /// records that the policy released. An object that the admission filter declines has none.
+    /// Stores an object as [`Cache::store`](crate::cache::Cache::store) does, and adds the records
+    /// that the policy released to `released`. An object that the admission filter declines has none.
     pub(crate) fn store(
         &mut self,
         access: &Access,
         acquisition: Acquisition,
         mut on_evict: impl FnMut(ObjectId),
-    ) -> (Stored, Released) {
-        let mut released = Released::new();
+        released: &mut Released,
+    ) -> Stored {
         let filter = self.filter.as_deref_mut();
         if let Some(rejection) = reject_before_policy(self.entries, filter, access) {
             if rejection == Stored::TooLarge
@@ -43,13 +43,13 @@ impl HandOverCache<'_> {
             {
                 released.extend(self.policy.release_too_large(access));
             }
-            return (rejection, released);
+            return rejection;
         }
         if let Admission::Declined(record) = self.policy.admit_or_release(access, acquisition) {
             released.extend(record);
-            return (self.entries.decline(), released);
+            return self.entries.decline();
         }
-        let stored = self.entries.store_admitted(
+        self.entries.store_admitted(
             self.policy,
             access,
             |policy, _| {
@@ -58,8 +58,7 @@ impl HandOverCache<'_> {
                 slot
             },
             &mut on_evict,
-        );
-        (stored, released)
+        )
     }
 
     /// Quotes the price that this cache's space will have once `incoming` more bytes are stored.

@@ -1,6 +1,6 @@
 //! Priorities, and the quotes in which a peer tells others the price of its space.
 
-use std::collections::VecDeque;
+use smallvec::SmallVec;
 
 use crate::Bytes;
 use crate::base::ids::PeerId;
@@ -37,7 +37,17 @@ impl Quote {
     pub(crate) const CLOCK_BYTES: u64 = 8;
     /// The bytes of a quote in a message: the clock, the capacity, the unit and the prices.
     pub(crate) const MESSAGE_BYTES: u64 = Self::CLOCK_BYTES + 8 + 1 + 4;
+}
 
+/// The part of a quote that its receiver keeps.
+#[derive(Clone, Copy, Debug)]
+struct KeptQuote {
+    peer: PeerId,
+    capacity: u64,
+    prices: [Priority; QUOTED_SIZE_SHIFTS.len()],
+}
+
+impl KeptQuote {
     /// Returns the price of the smallest quoted size that holds `size`, or else the price of the
     /// largest. Returns `None` if the object is larger than the peer's cache.
     fn price(&self, size: Bytes) -> Option<Priority> {
@@ -49,31 +59,37 @@ impl Quote {
     }
 }
 
+const MAX_QUOTES: usize = 16;
+
 /// The most recent quotes that a peer has received, from oldest to newest.
 #[derive(Debug, Default)]
 pub(in crate::cache) struct QuoteTable {
-    #[expect(
-        clippy::box_collection,
-        reason = "every cache has a table and few use it, so an empty table takes only one word"
-    )]
-    quotes: Option<Box<VecDeque<(PeerId, Quote)>>>,
+    /// Every cache has a table and few use it, so an empty table takes only one word.
+    quotes: Option<Box<SmallVec<[KeptQuote; MAX_QUOTES]>>>,
 }
 
 impl QuoteTable {
-    const MAX_QUOTES: usize = 16;
-
     /// Adds the quote of a peer that has none in the table. A full table drops its oldest quote.
     pub(super) fn push(&mut self, peer: PeerId, quote: Quote) {
         let quotes = self.quotes.get_or_insert_default();
-        if quotes.len() == Self::MAX_QUOTES {
-            quotes.pop_front();
+        if quotes.len() == MAX_QUOTES {
+            quotes.remove(0);
         }
-        quotes.push_back((peer, quote));
+        let Quote {
+            capacity, prices, ..
+        } = quote;
+        quotes.push(KeptQuote {
+            peer,
+            capacity,
+            prices,
+        });
     }
 
     pub(super) fn remove(&mut self, peer: PeerId) {
-        if let Some(quotes) = &mut self.quotes {
-            quotes.retain(|(other, _)| *other != peer);
+        if let Some(quotes) = &mut self.quotes
+            && let Some(index) = quotes.iter().position(|quote| quote.peer == peer)
+        {
+            quotes.remove(index);
         }
     }
 
@@ -82,7 +98,7 @@ impl QuoteTable {
     pub(super) fn cheapest(&self, size: Bytes) -> Option<(PeerId, Priority)> {
         let newest_first = self.quotes.as_ref()?.iter().rev();
         newest_first
-            .filter_map(|(peer, quote)| Some((*peer, quote.price(size)?)))
+            .filter_map(|quote| Some((quote.peer, quote.price(size)?)))
             .min_by_key(|(_, price)| *price)
     }
 }

@@ -77,13 +77,16 @@ fn plain_fifo_cache() -> Cache {
 /// Stores every request of the case as a miss, and returns the records that were released.
 fn store_all(cache: &mut Cache, case: &TestCase) -> Released {
     let (requests, mut cache) = (case.requests(), cache.hand_over().unwrap());
-    (0..case.trace.len())
-        .flat_map(|position| {
-            cache
-                .store(&requests.at(position), Acquisition::Miss, drop)
-                .1
-        })
-        .collect()
+    let mut released = Released::new();
+    for position in 0..case.trace.len() {
+        cache.store(
+            &requests.at(position),
+            Acquisition::Miss,
+            drop,
+            &mut released,
+        );
+    }
+    released
 }
 
 #[test]
@@ -103,7 +106,13 @@ fn a_policy_with_only_the_required_methods_hands_its_victim_to_a_peer_with_room(
     assert!(receiver.accepts(&record) && !sender.accepts(&record));
 
     let requests = case.requests();
-    let (stored, released) = receiver.store(&requests.at(0), Acquisition::HandOver(&record), drop);
+    let mut released = Released::new();
+    let stored = receiver.store(
+        &requests.at(0),
+        Acquisition::HandOver(&record),
+        drop,
+        &mut released,
+    );
     assert_eq!((stored, released.len()), (Stored::Kept, 0));
     assert!(!receiver.accepts(&record));
     assert!(receiver.record_of(record.object).is_none());

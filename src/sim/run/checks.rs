@@ -110,7 +110,10 @@ fn mapping_notice(run: &Run, tier: &TierSpec) -> Option<String> {
         Router::Random { .. } if mapping != Mapping::Random => {
             Some("the trace has no clients, so each request goes to a random peer".into())
         }
-        Router::ByClient(mut used_peers) => {
+        Router::ByClient {
+            peers: mut used_peers,
+            ..
+        } => {
             used_peers.sort_unstable();
             used_peers.dedup();
             (used_peers.len() < peers as usize).then(|| {

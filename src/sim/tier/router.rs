@@ -29,11 +29,16 @@ choice! {
 
 /// A [`Mapping`] applied to one trace and a number of peers.
 #[derive(Debug)]
-pub(in crate::sim) enum Router {
+pub(in crate::sim) enum Router<'a> {
     /// The tier has a single peer.
     Single,
-    /// Each client always uses the same peer. The table is indexed by client.
-    ByClient(Vec<PeerId>),
+    /// Each client always uses the same peer.
+    ByClient {
+        /// The client of each request.
+        clients: &'a [ClientId],
+        /// The peer of each client.
+        peers: Vec<PeerId>,
+    },
     Random {
         peers: u32,
         salt: u64,
@@ -43,28 +48,24 @@ pub(in crate::sim) enum Router {
     },
 }
 
-impl Router {
+impl<'a> Router<'a> {
     /// A mapping by client falls back to [`Router::Random`] if the trace has no clients.
-    pub(in crate::sim) fn new(trace: &Trace, mapping: Mapping, peers: u32, seed: u64) -> Self {
-        let clients = (0..trace.client_count() as u32).map(ClientId);
-        let has_clients = trace.clients().is_some();
+    pub(in crate::sim) fn new(trace: &'a Trace, mapping: Mapping, peers: u32, seed: u64) -> Self {
+        let by_client = |peer_of: &dyn Fn(ClientId) -> u32| {
+            let client_ids = (0..trace.client_count() as u32).map(ClientId);
+            Some(Self::ByClient {
+                clients: trace.clients()?,
+                peers: client_ids.map(|client| PeerId(peer_of(client))).collect(),
+            })
+        };
+        let hash = |client| reduce_to_range(Id::of(trace.client_name(client)).prefix(), peers);
+        let salt = splitmix64(splitmix64(seed));
+        let random = Self::Random { peers, salt };
         match mapping {
             _ if peers == 1 => Self::Single,
-            Mapping::Modulo if has_clients => {
-                Self::ByClient(clients.map(|client| PeerId(client.0 % peers)).collect())
-            }
-            Mapping::Hash if has_clients => {
-                let hashes = clients.map(|client| Id::of(trace.client_name(client)).prefix());
-                Self::ByClient(
-                    hashes
-                        .map(|hash| PeerId(reduce_to_range(hash, peers)))
-                        .collect(),
-                )
-            }
-            Mapping::Modulo | Mapping::Hash | Mapping::Random => Self::Random {
-                peers,
-                salt: splitmix64(splitmix64(seed)),
-            },
+            Mapping::Modulo => by_client(&|client| client.0 % peers).unwrap_or(random),
+            Mapping::Hash => by_client(&hash).unwrap_or(random),
+            Mapping::Random => random,
             Mapping::RoundRobin => Self::RoundRobin { peers },
         }
     }
@@ -75,7 +76,9 @@ impl Router {
     pub(super) fn choose_peer(&self, request: &Request, arrival: u32) -> PeerId {
         match *self {
             Self::Single => PeerId(0),
-            Self::ByClient(ref peers) => peers[request.client.unwrap_or_default().index()],
+            Self::ByClient { clients, ref peers } => {
+                peers[clients[request.position as usize].index()]
+            }
             Self::Random { peers, salt } => {
                 let hash = splitmix64(salt.wrapping_add(arrival.into()));
                 PeerId(reduce_to_range(hash, peers))
@@ -106,7 +109,7 @@ impl Router {
     ) -> Option<PeerId> {
         const MAX_PROBES: u64 = 64;
         let key = match self {
-            Self::ByClient(_) => request.client.unwrap_or_default().0,
+            Self::ByClient { clients, .. } => clients[request.position as usize].0,
             Self::Single | Self::Random { .. } | Self::RoundRobin { .. } => request.position,
         };
         let hash = splitmix64(key.into());

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use crate::base::prefetch::prefetch_at;
 use crate::trace::Trace;
-use crate::{Bytes, ClientId, ObjectId, Time};
+use crate::{Bytes, ObjectId, Time};
 
 /// The number of requests in a block. A run reports its progress after each block.
 const BLOCK_LENGTH: usize = 4096;
 
-/// One request. Fields that few runs need, such as the retrieval time and a classifier's score,
+/// One request. Fields that few steps need, such as the client, the retrieval time and a classifier's score,
 /// are looked up by `position`.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::sim) struct Request {
@@ -19,7 +19,6 @@ pub(in crate::sim) struct Request {
     /// The request's index in the trace.
     pub position: u32,
     pub object: ObjectId,
-    pub client: Option<ClientId>,
 }
 
 /// Consecutive requests, borrowed from their source as one slice for each field.
@@ -31,7 +30,6 @@ pub(in crate::sim) struct RequestBlock<'a> {
     first_position: usize,
     times: &'a [Time],
     objects: &'a [ObjectId],
-    clients: Option<&'a [ClientId]>,
     /// The size of every object of the trace.
     object_sizes: &'a [Bytes],
 }
@@ -61,7 +59,6 @@ impl RequestBlock<'_> {
             size: self.object_sizes[object.index()],
             position: (self.first_position + index) as u32,
             object,
-            client: self.clients.map(|clients| clients[index]),
         }
     }
 
@@ -83,8 +80,7 @@ impl RequestBlock<'_> {
         Self {
             first_position: self.first_position + indices.start,
             times: &self.times[indices.clone()],
-            objects: &self.objects[indices.clone()],
-            clients: self.clients.map(|clients| &clients[indices]),
+            objects: &self.objects[indices],
             object_sizes: self.object_sizes,
         }
     }
@@ -107,7 +103,6 @@ impl<'a> TraceSource<'a> {
             first_position: 0,
             times: trace.times(),
             objects: trace.objects(),
-            clients: trace.clients(),
             object_sizes: trace.sizes(),
         };
         Self { remaining }

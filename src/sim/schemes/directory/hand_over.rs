@@ -103,28 +103,40 @@ impl HandOverProtocol<'_, '_> {
                 Acquisition::Copy(record)
             }
         };
-        for record in self.store(request.peer(), request, acquisition) {
+        let mut released = Released::new();
+        self.store(request.peer(), request, acquisition, &mut released);
+        for record in &released {
             self.offer(request, record);
         }
     }
 
-    /// Stores an object at `peer`, updates the directory, and returns what the peer could not keep.
-    fn store(&mut self, peer: PeerId, cause: &ActiveRequest, acquisition: Acquisition) -> Released {
+    /// Stores an object at `peer`, updates the directory, and collects what the peer cannot keep.
+    fn store(
+        &mut self,
+        peer: PeerId,
+        cause: &ActiveRequest,
+        acquisition: Acquisition,
+        released: &mut Released,
+    ) {
         let victims = &mut self.directory.victims;
-        let (stored, released) =
-            (self.cx).store_and_release(peer, cause, acquisition, |victim| victims.push(victim));
+        let stored = (self.cx).store_and_release(
+            peer,
+            cause,
+            acquisition,
+            |victim| victims.push(victim),
+            released,
+        );
         self.directory.publish_changes(self.cx, peer, stored);
-        released
     }
 
     /// The requester of `cause` offers an object to the peer that its policy chooses, if any.
-    fn offer(&mut self, cause: &ActiveRequest, record: ObjectRecord) {
+    fn offer(&mut self, cause: &ActiveRequest, record: &ObjectRecord) {
         let sender = cause.requester();
         let Some(policy) = self.cx.hand_over_policy_if_alive(sender) else {
             return;
         };
         let clock = policy.clock();
-        let Some(receiver) = policy.choose_receiver(&record) else {
+        let Some(receiver) = policy.choose_receiver(record) else {
             return self.send_history(sender, record);
         };
         log_step!(
@@ -133,13 +145,13 @@ impl HandOverProtocol<'_, '_> {
             peer = receiver.0,
             "offers to a peer"
         );
-        let payload = Payload::keys(1) + CLOCK + payload_of(&record);
+        let payload = Payload::keys(1) + CLOCK + payload_of(record);
         let delay = self
             .cx
             .send(MessageKind::HandOver, sender.peer, receiver, payload);
         let offer = Offer {
             cause: *cause,
-            record,
+            record: *record,
             sender,
             receiver: self.cx.incarnation(receiver),
         };
@@ -147,19 +159,19 @@ impl HandOverProtocol<'_, '_> {
     }
 
     /// Routes the history of an object that no peer took to the owner of the object's key.
-    fn send_history(&mut self, sender: Incarnation, record: ObjectRecord) {
+    fn send_history(&mut self, sender: Incarnation, record: &ObjectRecord) {
         let policy = self.cx.hand_over_policy_if_alive(sender);
         if !policy.is_some_and(|policy| policy.shares_history()) {
             return;
         }
-        self.cx.piggyback(MessageKind::History, payload_of(&record));
+        self.cx.piggyback(MessageKind::History, payload_of(record));
         let key = self.cx.key(record.object);
-        let message = || HandOverMessage::History(record).into();
+        let message = || HandOverMessage::History(*record).into();
         if let Poll::Ready(owner) = self
             .cx
             .route(MessageKind::History, sender.peer, key, message)
         {
-            self.receive(HandOverMessage::History(record), owner);
+            self.keep_history(record, owner);
         }
     }
 
@@ -203,14 +215,16 @@ impl HandOverProtocol<'_, '_> {
                 quote,
             } => self.send_if_accepted(offer, is_accepted, quote),
             HandOverMessage::Object(offer) => self.take_object(&offer),
-            HandOverMessage::History(record) => {
-                let owner = key_owner.map(|node| cx.incarnation(cx.peer_of(node)));
-                if let Some(mut policy) =
-                    owner.and_then(|owner| cx.hand_over_policy_if_alive(owner))
-                {
-                    policy.keep_history(&record);
-                }
-            }
+            HandOverMessage::History(record) => self.keep_history(&record, key_owner),
+        }
+    }
+
+    /// A history has reached the owner of its object's key, unless the lookup failed.
+    fn keep_history(&mut self, record: &ObjectRecord, owner: Option<Node>) {
+        let cx = &mut *self.cx;
+        let owner = owner.map(|node| cx.incarnation(cx.peer_of(node)));
+        if let Some(mut policy) = owner.and_then(|owner| cx.hand_over_policy_if_alive(owner)) {
+            policy.keep_history(record);
         }
     }
 
@@ -258,7 +272,7 @@ impl HandOverProtocol<'_, '_> {
             None => policy.forget_quote(receiver.peer),
         }
         if !is_accepted {
-            return self.send_history(sender, record);
+            return self.send_history(sender, &record);
         }
         let message = HandOverMessage::Object(offer).into();
         let has_arrived = (self.cx)
@@ -274,7 +288,14 @@ impl HandOverProtocol<'_, '_> {
     fn take_object(&mut self, offer: &Offer) {
         if self.cx.is_alive(offer.receiver) {
             let acquisition = Acquisition::HandOver(&offer.record);
-            for record in self.store(offer.receiver.peer, &offer.cause, acquisition) {
+            let mut released = Released::new();
+            self.store(
+                offer.receiver.peer,
+                &offer.cause,
+                acquisition,
+                &mut released,
+            );
+            for record in &released {
                 self.send_history(offer.receiver, record);
             }
         }

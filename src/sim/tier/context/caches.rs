@@ -57,14 +57,16 @@ impl<Step, Message> Context<'_, Step, Message> {
     }
 
     /// As [`Self::store`], for a peer that hands objects over. `cause` is the request that led to
-    /// this call. Returns the object if it was newly stored, and the objects that the peer released.
+    /// this call. Returns the object if it was newly stored, and adds the objects that the peer
+    /// cannot keep to `released`.
     pub(in crate::sim) fn store_and_release(
         &mut self,
         peer: PeerId,
         cause: &ActiveRequest,
         acquisition: Acquisition,
         on_evict: impl FnMut(ObjectId),
-    ) -> (Option<ObjectId>, Released) {
+        released: &mut Released,
+    ) -> Option<ObjectId> {
         // The policy sees an object from another peer as of that object's own latest request.
         let mut request = *cause;
         if let Acquisition::Copy(record) | Acquisition::HandOver(record) = acquisition {
@@ -72,7 +74,6 @@ impl<Step, Message> Context<'_, Step, Message> {
             request.request.object = record.object;
             request.request.size = record.size;
         }
-        let mut released = Released::new();
         let is_stored = self.store_and_record(
             peer,
             Partition::Main,
@@ -80,12 +81,10 @@ impl<Step, Message> Context<'_, Step, Message> {
             on_evict,
             |cache, access, on_evict| {
                 let mut cache = cache.hand_over().expect("the peer hands objects over");
-                let stored;
-                (stored, released) = cache.store(access, acquisition, on_evict);
-                stored
+                cache.store(access, acquisition, on_evict, released)
             },
         );
-        (is_stored.then_some(request.object()), released)
+        is_stored.then_some(request.object())
     }
 
     /// Lets `store` offer the object to the cache, and logs and counts the copies that come and go.

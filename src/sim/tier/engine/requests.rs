@@ -16,7 +16,7 @@ use crate::{ObjectId, Span};
 
 /// One tier under the scheme `S`.
 pub(super) struct Engine<'a, S: Scheme> {
-    pub(super) router: Router,
+    pub(super) router: Router<'a>,
     pub(super) scheme: S,
     pub(super) cx: Context<'a, S::Step, S::Message>,
     /// The objects that peers are fetching for their own clients.
@@ -39,19 +39,40 @@ impl<S: Scheme> Engine<'_, S> {
         interval: Option<IntervalId>,
         ticket: Option<Ticket>,
     ) {
-        let mut request = ActiveRequest {
+        let request = ActiveRequest {
             request,
             requester: self.cx.incarnation(peer),
             interval,
             ticket,
-            is_logged: (self.cx.config.logged_requests).contains(&(request.position as usize)),
+            is_logged: false,
         };
+        let position = request.request.position as usize;
+        let is_logged = self.cx.config.logged_requests.contains(&position);
+        if is_logged || !request.requester.is_present() {
+            return self.arrive_on_slow_path(ActiveRequest {
+                is_logged,
+                ..request
+            });
+        }
+        self.serve(request);
+    }
+
+    /// Handles a request that is logged or whose peer is absent. These cases have their own copy of
+    /// [`Self::serve`], so that the usual one is compiled without them.
+    #[inline(never)]
+    fn arrive_on_slow_path(&mut self, mut request: ActiveRequest) {
         if !request.requester.is_present() {
             match self.fail_over(request) {
                 Some(replacement) => request.requester = replacement,
                 None => return self.bypass(request),
             }
         }
+        self.serve(request);
+    }
+
+    /// Serves a request from its peer's cache, or else passes it to the scheme.
+    #[inline(always)]
+    fn serve(&mut self, request: ActiveRequest) {
         let (object, peer) = (request.object(), request.peer());
         log_step!(request, object = object.0, peer = peer.0, "arrives");
         if self.hit_locally(&request) {
@@ -70,7 +91,6 @@ impl<S: Scheme> Engine<'_, S> {
     }
 
     /// The peer that takes a request whose own peer is absent, unless all peers are absent.
-    #[inline(never)]
     fn fail_over(&self, request: ActiveRequest) -> Option<Incarnation> {
         log_step!(request, peer = request.peer().0, "its peer is absent");
         let churn = self.cx.churn.as_ref()?;
@@ -85,7 +105,6 @@ impl<S: Scheme> Engine<'_, S> {
     }
 
     /// With no peer present, the request goes straight upstream.
-    #[cold]
     fn bypass(&mut self, request: ActiveRequest) {
         log_step!(request, "finds no peer");
         let next = self.cx.fetch_upstream(&request, Span(0));
