@@ -25,6 +25,8 @@ mod lines;
 mod oracle;
 mod parser;
 mod registry;
+#[allow(dead_code, reason = "detection does not use all of it yet")]
+mod shapes;
 mod squid;
 mod table;
 mod w3c;
