@@ -21,6 +21,27 @@ choice! {
         Status = "status",
         ContentType = "content_type" | "type",
         Retrieval = "retrieval",
+        CacheStatus = "cache_status",
+        Peer = "peer",
+        Range = "range" | "content_range",
+        RangeStart = "range_start",
+        RangeEnd = "range_end",
+        FullSize = "full_size",
+        Ttl = "ttl",
+        CacheControl = "cache_control",
+        Operation = "operation" | "op",
+        Count = "count" | "op_count",
+        KeySize = "key_size",
+    }
+}
+
+#[allow(dead_code, reason = "the formats are about to use these")]
+impl Field {
+    /// The fields that every format parses alike, with `Record::set`.
+    pub(super) const EXTRA: &[Self] = Self::ALL.split_at(Self::CacheStatus as usize).1;
+
+    pub(super) fn is_extra(self) -> bool {
+        self >= Self::CacheStatus
     }
 }
 
@@ -46,6 +67,28 @@ pub(crate) struct Columns {
     pub content_type: Option<ColumnName>,
     /// The time that the fetch from the origin took.
     pub retrieval: Option<ColumnName>,
+    /// What the logging cache did, such as `HIT` or `TCP_MISS`.
+    pub cache_status: Option<ColumnName>,
+    /// The cache that logged the request.
+    pub peer: Option<ColumnName>,
+    /// The `Content-Range` or `Range` header.
+    pub range: Option<ColumnName>,
+    /// The offset of the first byte of a range.
+    pub range_start: Option<ColumnName>,
+    /// The offset of the last byte of a range.
+    pub range_end: Option<ColumnName>,
+    /// The size of the whole object, where `size` is that of a range.
+    pub full_size: Option<ColumnName>,
+    /// The seconds for which the response may be cached.
+    pub ttl: Option<ColumnName>,
+    /// The response's `Cache-Control` header.
+    pub cache_control: Option<ColumnName>,
+    /// The operation of a key-value trace, such as get, set or delete.
+    pub operation: Option<ColumnName>,
+    /// The number of equal requests that the record stands for.
+    pub count: Option<ColumnName>,
+    /// The size of the key, which is added to `size`.
+    pub key_size: Option<ColumnName>,
 }
 
 impl Columns {
@@ -63,6 +106,17 @@ impl Columns {
             Field::Status => self.status.as_ref(),
             Field::ContentType => self.content_type.as_ref(),
             Field::Retrieval => self.retrieval.as_ref(),
+            Field::CacheStatus => self.cache_status.as_ref(),
+            Field::Peer => self.peer.as_ref(),
+            Field::Range => self.range.as_ref(),
+            Field::RangeStart => self.range_start.as_ref(),
+            Field::RangeEnd => self.range_end.as_ref(),
+            Field::FullSize => self.full_size.as_ref(),
+            Field::Ttl => self.ttl.as_ref(),
+            Field::CacheControl => self.cache_control.as_ref(),
+            Field::Operation => self.operation.as_ref(),
+            Field::Count => self.count.as_ref(),
+            Field::KeySize => self.key_size.as_ref(),
         }
     }
 }

@@ -4,7 +4,7 @@ use super::clean::Cleaner;
 use super::files::{self, FileVisitor, InputFile, Stream};
 use super::formats;
 use super::reading::Loaded;
-use super::settings::Settings;
+use super::settings::{PeerSource, Settings};
 use crate::Result;
 
 /// Reads the files that `settings` names, cleans their records and merges them by time.
@@ -13,7 +13,12 @@ use crate::Result;
 pub fn load(settings: &Settings) -> Result<Loaded> {
     const MAX_PATHS_SHOWN: usize = 3;
     settings.check()?;
-    let mut cleaner = Cleaner::new(settings);
+    // The formats look for the peer's column where they look for every other column.
+    let mut settings = settings.clone();
+    if let Some(PeerSource::Column(column)) = &settings.peer {
+        settings.columns.peer = Some(column.clone());
+    }
+    let mut cleaner = Cleaner::new(&settings);
     for (path, file) in files::expand_paths(&settings.path, &mut cleaner)? {
         files::unpack(&path, &file, &mut cleaner)?;
     }

@@ -41,8 +41,11 @@
 //! The header of `formats/mod.rs` says where a new input format goes, that of `write/mod.rs` where
 //! a new output format goes, and that of `record.rs` where a new field of a request goes.
 
+mod account;
 mod binary;
 mod builder;
+mod byte_range;
+mod cache_status;
 mod clean;
 mod columns;
 mod dates;
@@ -52,11 +55,13 @@ mod formats;
 mod generate;
 mod infinite_cache;
 mod intern;
+mod lifetime;
 mod limits;
 mod load;
 mod media;
 mod names;
 pub(crate) mod numbers;
+mod operation;
 mod profile;
 #[cfg(test)]
 mod property_tests;
@@ -70,16 +75,19 @@ mod url;
 mod write;
 
 pub use builder::{TraceBuilder, TraceRow};
+pub use cache_status::CacheStatus;
 pub(crate) use columns::{ColumnName, Field};
 pub(crate) use formats::format_descriptions;
 pub(crate) use generate::SizeModel;
 pub use generate::{GeneratorSettings, generate};
 pub(crate) use infinite_cache::{InfiniteCacheCounts, infinite_cache_counts};
+pub use lifetime::Lifetime;
 pub use load::load;
 pub(crate) use media::MediaType;
+pub use operation::Operation;
 pub(crate) use profile::Profile;
 pub use reading::{Loaded, Reading};
 pub use requests::Trace;
-pub(crate) use settings::{BuClient, SizeRule, TimeBound, TimeUnit};
+pub(crate) use settings::{BuClient, Delimiter, PeerSource, SizeRule, TimeBound, TimeUnit};
 pub use settings::{Format, Settings};
 pub(crate) use write::{ExportFormat, TraceWriter};

@@ -10,6 +10,12 @@
 //! 4. If runs need the field, give it a column in `clean/kept.rs` and in `Trace`, store it under a
 //!    new flag in `binary/`, and add a method to `TraceRow` in `builder.rs`.
 
+use super::byte_range::{ByteRange, parse_range};
+use super::cache_status::CacheStatus;
+use super::columns::Field;
+use super::lifetime::Lifetime;
+use super::numbers::parse_integer;
+use super::operation::Operation;
 use super::url;
 use crate::base::text::printable;
 use crate::{Error, Time};
@@ -61,6 +67,7 @@ impl FieldSet {
 
 /// One entry of a log, before cleaning. A field that the format lacks is empty or `None`.
 #[derive(Clone, Copy, Debug)]
+#[allow(dead_code, reason = "the cleaner is about to use the last fields")]
 pub(super) struct Record<'a> {
     pub fields: FieldSet,
     pub time: Time,
@@ -78,6 +85,18 @@ pub(super) struct Record<'a> {
     pub content_type: &'a [u8],
     /// The seconds that the fetch from the origin took, or NaN if the record does not say.
     pub retrieval_time: f32,
+    pub cache_status: Option<CacheStatus>,
+    /// The name of the cache that logged the request.
+    pub peer: &'a [u8],
+    pub range: Option<ByteRange>,
+    /// The size of the whole object, or 0 if the record does not say.
+    pub full_size: u64,
+    pub lifetime: Option<Lifetime>,
+    pub operation: Option<Operation>,
+    /// The number of equal requests that the record stands for.
+    pub repeats: u32,
+    /// A value that [`Self::set`] could not interpret. The cleaner reports these in a notice.
+    pub unrecognized: Option<(Field, &'a [u8])>,
 }
 
 impl<'a> Record<'a> {
@@ -94,7 +113,92 @@ impl<'a> Record<'a> {
         status: None,
         content_type: b"",
         retrieval_time: f32::NAN,
+        cache_status: None,
+        peer: b"",
+        range: None,
+        full_size: 0,
+        lifetime: None,
+        operation: None,
+        repeats: 1,
+        unrecognized: None,
     };
+
+    /// Sets one of [`Field::EXTRA`] from its text in a log. The size and the method must be set
+    /// already. A text that marks a missing value changes nothing.
+    #[inline]
+    #[allow(dead_code, reason = "the formats are about to use this")]
+    pub fn set(&mut self, field: Field, text: &'a [u8]) -> Result<(), LineError> {
+        let text = text.trim_ascii();
+        if is_missing(text) {
+            return Ok(());
+        }
+        match field {
+            Field::Count => {
+                let count = parse_whole_number(text).and_then(|count| count.try_into().ok());
+                let error = LineError::Malformed("the repeat count is not a whole number from 1");
+                self.repeats = count.filter(|count| *count > 0).ok_or(error)?;
+            }
+            Field::KeySize => {
+                let error = LineError::Malformed("the key's size is not a number");
+                let key_size = parse_whole_number(text).ok_or(error)?;
+                // A size of 0 means that the value's size is unknown, as on a miss.
+                if self.size > 0 {
+                    self.size = self.size.saturating_add(key_size);
+                }
+            }
+            _ => {
+                if self.set_optional(field, text).is_none() {
+                    self.unrecognized = Some((field, text));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets a field without which the record is still a valid request. Returns `None` if `text` is
+    /// not a value of that field.
+    #[inline]
+    fn set_optional(&mut self, field: Field, text: &'a [u8]) -> Option<()> {
+        match field {
+            Field::CacheStatus => {
+                self.cache_status = match text {
+                    b"1" | b"true" | b"True" | b"TRUE" => Some(CacheStatus::Hit),
+                    b"0" | b"false" | b"False" | b"FALSE" => Some(CacheStatus::Miss),
+                    _ => CacheStatus::classify(text)?,
+                };
+            }
+            Field::Peer => self.peer = text,
+            // The response's header says what was sent, so the request's does not replace it.
+            Field::Range if self.range.is_some() && text.starts_with(b"bytes=") => {}
+            Field::Range => {
+                let (range, full_size) = parse_range(text)?;
+                (self.range, self.full_size) = (Some(range), self.full_size.max(full_size));
+            }
+            // Meta's traces have -1 where there is no value.
+            Field::RangeStart | Field::RangeEnd | Field::FullSize | Field::Ttl if text == b"-1" => {
+            }
+            Field::RangeStart | Field::RangeEnd => {
+                let (first, last) = (0, ByteRange::OPEN);
+                let mut range = self.range.take().unwrap_or(ByteRange { first, last });
+                match field {
+                    Field::RangeStart => range.first = parse_whole_number(text)?,
+                    _ => range.last = parse_whole_number(text)?,
+                }
+                self.range = Some((range.first <= range.last).then_some(range)?);
+            }
+            Field::FullSize => self.full_size = parse_whole_number(text)?,
+            Field::Ttl => self.lifetime = Some(Lifetime::of_ttl(text)?),
+            Field::CacheControl => {
+                self.lifetime = self.lifetime.or_else(|| Lifetime::of_cache_control(text));
+            }
+            Field::Operation => {
+                self.method.get_or_insert(text);
+                self.operation = Some(Operation::parse(text)?);
+            }
+            _ => return None,
+        }
+        Some(())
+    }
 
     /// The object's name, joined in `buffer` with the host and query if the log has those apart.
     #[inline]
@@ -119,6 +223,30 @@ impl<'a> Record<'a> {
         }
         buffer
     }
+}
+
+/// Whether a value says that there is no value.
+#[inline]
+pub(super) fn is_missing(value: &[u8]) -> bool {
+    matches!(
+        value,
+        b"" | b"-"
+            | b"NA"
+            | b"N/A"
+            | b"n/a"
+            | b"NaN"
+            | b"nan"
+            | b"null"
+            | b"NULL"
+            | b"None"
+            | b"\\N"
+    )
+}
+
+/// Parses digits, which an export may have given the decimals `.0`.
+#[inline]
+fn parse_whole_number(text: &[u8]) -> Option<u64> {
+    parse_integer(text.strip_suffix(b".0").unwrap_or(text))
 }
 
 /// Why a line gives no record.

@@ -5,7 +5,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::columns::Columns;
+use super::columns::{ColumnName, Columns};
 use super::dates;
 use crate::base::names::{choice, serde_as_text};
 use crate::{Error, Result, Share, Span, Time};
@@ -19,6 +19,12 @@ pub struct Settings {
     pub path: Vec<PathBuf>,
     /// The format of the files. If it is `None`, each file's format is detected from its content.
     pub format: Option<Format>,
+    /// The format string from the server's configuration, or the whole directive that holds it.
+    pub(crate) log_format: Option<String>,
+    /// The character between the cells of a table.
+    pub(crate) delimiter: Option<Delimiter>,
+    /// What names the cache that logged each request.
+    pub(crate) peer: Option<PeerSource>,
     /// The HTTP methods to keep. An empty list keeps all.
     pub(crate) methods: Vec<String>,
     /// The HTTP statuses to keep. An empty list keeps all.
@@ -60,6 +66,9 @@ impl Default for Settings {
         Self {
             path: Vec::new(),
             format: None,
+            log_format: None,
+            delimiter: None,
+            peer: None,
             methods: vec!["GET".into()],
             statuses: vec![200],
             known_size_statuses: Vec::new(),
@@ -134,6 +143,16 @@ impl Settings {
                 .for_setting("trace.time_format")
                 .remedy("give `time_unit` for numbers or `time_format` for dates"));
         }
+        if self.log_format.is_some() && self.delimiter.is_some() {
+            return Err(Error::input("a log format states its own delimiters")
+                .for_setting("trace.delimiter")
+                .remedy("give `delimiter` for a table or `log_format` for a server's log"));
+        }
+        if self.peer.is_some() && self.columns.peer.is_some() {
+            return Err(Error::input("the peer is also given among the columns")
+                .for_setting("trace.peer")
+                .remedy("give the peer in only one of the two ways"));
+        }
         Ok(())
     }
 }
@@ -187,6 +206,8 @@ choice! {
         Milliseconds = "ms" | "milliseconds",
         Microseconds = "us" | "µs" | "microseconds",
         Nanoseconds = "ns" | "nanoseconds",
+        /// The ticks of Windows.
+        Ticks = "100ns" | "ticks",
     }
 }
 
@@ -197,9 +218,82 @@ impl TimeUnit {
             Self::Milliseconds => 1_000_000,
             Self::Microseconds => 1_000,
             Self::Nanoseconds => 1,
+            Self::Ticks => 100,
         }
     }
 }
+
+/// The character between the cells of a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Delimiter(pub u8);
+
+impl FromStr for Delimiter {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.to_ascii_lowercase().as_bytes() {
+            b"tab" | b"\\t" => Ok(Self(b'\t')),
+            b"space" => Ok(Self(b' ')),
+            b"comma" => Ok(Self(b',')),
+            b"semicolon" => Ok(Self(b';')),
+            b"pipe" | b"bar" => Ok(Self(b'|')),
+            // Hive separates cells with this control character, which is hard to type.
+            b"\\x01" | b"\\001" => Ok(Self(1)),
+            &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n\0".contains(&byte) => {
+                Ok(Self(byte))
+            }
+            _ => Err(Error::input(format!("`{text}` cannot be a delimiter"))
+                .remedy("give one ASCII punctuation mark other than a quote, or `tab` or `space`")),
+        }
+    }
+}
+
+impl fmt::Display for Delimiter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            b'\t' => f.write_str("tab"),
+            b' ' => f.write_str("space"),
+            1 => f.write_str("\\x01"),
+            byte => char::from(byte).fmt(f),
+        }
+    }
+}
+
+serde_as_text!(Delimiter);
+
+/// What names the cache that logged a request.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum PeerSource {
+    /// The path of the file, without what log rotation adds to it.
+    File,
+    /// The folder or archive that holds the file.
+    Folder,
+    Column(ColumnName),
+}
+
+impl FromStr for PeerSource {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim() {
+            "file" => Ok(Self::File),
+            "folder" => Ok(Self::Folder),
+            column => column.parse().map(Self::Column),
+        }
+    }
+}
+
+impl fmt::Display for PeerSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::File => f.write_str("file"),
+            Self::Folder => f.write_str("folder"),
+            Self::Column(column) => column.fmt(f),
+        }
+    }
+}
+
+serde_as_text!(PeerSource);
 
 /// The start or the end of the time range to keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -90,8 +90,9 @@ pub(super) fn execute(arguments: Arguments) -> Result<()> {
 /// These commands have no scenario, so an error about a key is given that key's flag as its place.
 fn with_flag_as_place(error: Error) -> Error {
     let name = error.setting_key().and_then(|key| key.rsplit('.').next());
-    match name.map(|name| format!("--{}", name.replace('_', "-"))) {
-        Some(flag) => error.at(flag),
+    match name.map(|name| name.replace('_', "-")) {
+        Some(name) if name == "format" || name == "peer" => error.at(format!("--trace-{name}")),
+        Some(name) => error.at(format!("--{name}")),
         None => error,
     }
 }

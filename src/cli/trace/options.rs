@@ -3,7 +3,10 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::trace::{BuClient, ColumnName, Field, Format, Settings, SizeRule, TimeBound, TimeUnit};
+use crate::trace::{
+    BuClient, ColumnName, Delimiter, Field, Format, PeerSource, Settings, SizeRule, TimeBound,
+    TimeUnit,
+};
 use crate::{Error, Result, Share};
 
 #[derive(clap::Args, Clone, Default)]
@@ -12,10 +15,19 @@ pub(in crate::cli) struct ReadOptions {
     /// The trace's format, if it cannot be detected from the content (see `coopcache list`)
     #[arg(long, value_name = "FORMAT")]
     trace_format: Option<Format>,
+    /// The server's format string: nginx log_format, Apache LogFormat, Squid logformat or HAProxy log-format
+    #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
+    log_format: Option<String>,
+    /// The character between the cells of a table, or `tab` or `space`
+    #[arg(long, value_name = "CHARACTER")]
+    delimiter: Option<Delimiter>,
+    /// What names the cache that logged a request: `file`, `folder` or a column
+    #[arg(long, value_name = "SOURCE")]
+    trace_peer: Option<PeerSource>,
     /// Which column or JSON key holds a field, as in size=length, time=1 or client=absent
     #[arg(long, value_name = "FIELD=NAME", value_delimiter = ',', value_parser = parse_column_assignment)]
     column: Vec<(Field, ColumnName)>,
-    /// The unit of times that are simple numbers: s, ms, us or ns
+    /// The unit of times that are simple numbers: s, ms, us, 100ns or ns
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<TimeUnit>,
     /// The strptime pattern of dates in a table, as in "%d/%m/%Y %H:%M:%S"
@@ -73,6 +85,9 @@ impl ReadOptions {
         }
         let simple = [
             ("--trace-format", given(&self.trace_format)),
+            ("--log-format", given(&self.log_format)),
+            ("--delimiter", given(&self.delimiter)),
+            ("--trace-peer", given(&self.trace_peer)),
             ("--time-unit", given(&self.time_unit)),
             ("--time-format", given(&self.time_format)),
             ("--retrieval-unit", given(&self.retrieval_unit)),
@@ -157,7 +172,8 @@ mod tests {
         let line = "x --trace-format csv --column size=len --time-unit ms --time-format %s \
             --retrieval-unit us --methods all --statuses 200,206 --known-size-statuses 304 \
             --keep-zero-size --keep-queries --media-only --from 1h --until 1995-02-01 --sample 1% \
-            --size-rule versioned --size-tolerance 0.5% --bu-client user --allow-malformed";
+            --size-rule versioned --size-tolerance 0.5% --bu-client user --allow-malformed \
+            --log-format %h,%r --delimiter , --trace-peer file";
         let command = ReadOptions::augment_args(Command::new("x"));
         let flags = command.get_arguments().count();
         let matches = command.get_matches_from(line.split(' '));

@@ -61,7 +61,14 @@ pub(super) fn leaf_keys(key: &str, schema: &Value) -> Vec<String> {
 pub(super) fn is_free_text(key: &str) -> bool {
     PATH_KEYS.contains(&key)
         || key.starts_with("trace.columns.")
-        || ["trace.name", "generate.name", "trace.time_format"].contains(&key)
+        || [
+            "trace.name",
+            "generate.name",
+            "trace.time_format",
+            "trace.log_format",
+            "trace.delimiter",
+        ]
+        .contains(&key)
 }
 
 /// The error for a key `name` that is not among the `fields` of the table `parent`. If the key

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::reason::DropReason;
 use crate::base::text::{pluralize, with_commas};
+use crate::trace::account::FieldAccount;
 use crate::trace::reading::Reading;
 use crate::trace::record::excerpt;
 use crate::trace::settings::{Format, Settings};
@@ -38,6 +39,7 @@ pub(in crate::trace) struct ReadingBuilder {
     malformed_examples: Vec<String>,
     skipped_by_reason: BTreeMap<&'static str, SkippedFiles>,
     file_notices: Vec<FileNotice>,
+    account: FieldAccount,
 }
 
 impl ReadingBuilder {
@@ -108,6 +110,11 @@ impl ReadingBuilder {
             *known += if known.is_empty() { "" } else { " or " };
             *known += column;
         }
+    }
+
+    /// Adds a file's account of its words or columns.
+    pub fn add_account(&mut self, account: &FieldAccount) {
+        self.account.merge(account);
     }
 
     /// Completes the reading of a trace with `kept` requests. Returns an error if there are none,

@@ -61,6 +61,7 @@ pub(super) fn read(
         for notice in &notes.notices {
             cleaner.reading.add_file_notice(&file.name, notice);
         }
+        cleaner.reading.add_account(&notes.account);
         for (field, column) in &notes.columns {
             cleaner.reading.add_column(field.name(), column);
         }

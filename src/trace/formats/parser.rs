@@ -1,5 +1,6 @@
 //! The interface of a text format: what it is shown of a file, and the parser that it returns.
 
+use crate::trace::account::FieldAccount;
 use crate::trace::columns::Field;
 use crate::trace::files::{InputFile, Stream};
 use crate::trace::record::{LineError, Record};
@@ -27,6 +28,7 @@ pub(super) struct ParserNotes {
     pub notices: Vec<String>,
     /// The column that each field is read from.
     pub columns: Vec<(Field, String)>,
+    pub account: FieldAccount,
 }
 
 /// A format's offer to read a file.

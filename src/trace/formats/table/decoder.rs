@@ -129,6 +129,7 @@ impl RowDecoder {
             status: cell(Field::Status).map(parse_status).transpose()?,
             content_type: text(Field::ContentType),
             retrieval_time: retrieval_time.map_or(f32::NAN, |time| Span(time).as_secs_f64() as f32),
+            ..Record::EMPTY
         })
     }
 

@@ -98,6 +98,7 @@ pub(super) fn specific_names(field: Field) -> Families {
             "retrieval retrievaltime fetchtime upstreamresponsetime originresponseduration \
              timetaken elapsed elapsedtime duration latency responsetime",
         ],
+        _ => &[],
     }
 }
 
@@ -120,7 +121,7 @@ pub(super) fn generic_names(field: Field) -> Families {
         Field::Method => &["op operation requesttype command type"],
         Field::Status => &["response code httpcode result reply"],
         Field::ContentType => &["type"],
-        Field::Date | Field::Host | Field::Query | Field::Retrieval => &[],
+        _ => &[],
     }
 }
 
