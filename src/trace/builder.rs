@@ -1,10 +1,15 @@
 //! Building a [`Trace`] from rows in memory.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
+use super::byte_range::ByteRange;
+use super::cache_status::CacheStatus;
 use super::clean::Cleaner;
+use super::lifetime::Lifetime;
 use super::limits::MAX_OBJECT_SIZE;
+use super::operation::Operation;
 use super::record::{FieldSet, NameKind, Record};
 use super::requests::Trace;
 use super::settings::Settings;
@@ -28,6 +33,12 @@ pub struct TraceRow<'a> {
     size: Bytes,
     client: Option<&'a [u8]>,
     retrieval_time: Option<Span>,
+    cache_status: Option<CacheStatus>,
+    peer: &'a [u8],
+    range: Option<ByteRange>,
+    full_size: Bytes,
+    lifetime: Option<Lifetime>,
+    operation: Option<Operation>,
 }
 
 impl<'a> TraceRow<'a> {
@@ -39,6 +50,12 @@ impl<'a> TraceRow<'a> {
             size,
             client: None,
             retrieval_time: None,
+            cache_status: None,
+            peer: b"",
+            range: None,
+            full_size: Bytes(0),
+            lifetime: None,
+            operation: None,
         }
     }
 
@@ -57,6 +74,52 @@ impl<'a> TraceRow<'a> {
     pub fn retrieval_time(mut self, duration: Span) -> Self {
         self.retrieval_time = Some(duration);
         self
+    }
+
+    /// Sets what the cache that logged the request did. If that cache or a parent served the body,
+    /// the row's own retrieval time is not used.
+    pub fn cache_status(mut self, status: CacheStatus) -> Self {
+        self.cache_status = Some(status);
+        self
+    }
+
+    /// Names the cache that logged the request. An empty name means that it is not known.
+    pub fn peer(mut self, name: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
+        self.peer = name.as_ref();
+        self
+    }
+
+    /// Sets the offsets of the first and the last byte that the request is for.
+    pub fn range(mut self, bytes: RangeInclusive<u64>) -> Self {
+        let (first, last) = bytes.into_inner();
+        self.range = Some(ByteRange { first, last });
+        self
+    }
+
+    /// Sets the size of the whole object, for a request whose own size is that of a range.
+    pub fn full_size(mut self, size: Bytes) -> Self {
+        self.full_size = size;
+        self
+    }
+
+    /// Sets how long the response may be cached.
+    pub fn lifetime(mut self, lifetime: Lifetime) -> Self {
+        self.lifetime = Some(lifetime);
+        self
+    }
+
+    /// Sets the operation, which is [`Operation::Get`] by default. The operation is stored with the
+    /// trace, but a run takes every request for a read.
+    pub fn operation(mut self, operation: Operation) -> Self {
+        self.operation = Some(operation);
+        self
+    }
+
+    fn has_valid_range(&self) -> bool {
+        self.range.is_none_or(|ByteRange { first, last }| {
+            ByteRange::new(first, last).is_some()
+                && (self.full_size == Bytes(0) || last < self.full_size.0)
+        })
     }
 }
 
@@ -119,8 +182,9 @@ impl TraceBuilder {
     /// # Errors
     ///
     /// A row is refused, and not added, if its object has an empty name, if its size is 0 or above
-    /// 1 PiB, or if it differs from the first row in having a client. The error gives the row's
-    /// number, counted from 1. It is also an error if the trace outgrows the free memory.
+    /// 1 PiB, if its range is empty or ends beyond its full size, or if it differs from the first
+    /// row in having a client. The error gives the row's number, counted from 1. It is also an
+    /// error if the trace outgrows the free memory.
     pub fn push(&mut self, row: TraceRow<'_>) -> Result<()> {
         self.offered_count += 1;
         let number = self.offered_count;
@@ -138,11 +202,17 @@ impl TraceBuilder {
             time: row.time,
             client: without_port(row.client.unwrap_or_default()),
             retrieval_time: (row.retrieval_time).map_or(f32::NAN, |span| span.as_secs_f64() as f32),
+            size: row.size.0,
+            cache_status: row.cache_status,
+            peer: row.peer,
+            range: row.range,
+            full_size: row.full_size.0,
+            lifetime: row.lifetime,
+            operation: row.operation,
             ..Record::EMPTY
         };
         self.row_count += 1;
-        self.cleaner
-            .add_clean_record(&record, row.object, row.size.0)
+        self.cleaner.add_clean_record(&record, row.object)
     }
 
     fn check(&self, row: &TraceRow<'_>) -> Result<()> {
@@ -157,6 +227,11 @@ impl TraceBuilder {
             (
                 "the size is above 1 PiB",
                 "check that the sizes are in bytes",
+            )
+        } else if !row.has_valid_range() {
+            (
+                "the range is empty or outside its object",
+                "give the offsets of the first and the last byte, counted from 0",
             )
         } else if row.client.is_some() != self.fields.has_clients {
             (

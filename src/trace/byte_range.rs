@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::limits::MAX_OBJECT_SIZE;
 use super::numbers::parse_integer;
 
 /// The offsets of the first and the last byte of a part of an object.
@@ -14,6 +15,11 @@ pub(super) struct ByteRange {
 impl ByteRange {
     /// As `last`, this means that the range runs to the end of the object.
     pub const OPEN: u64 = u64::MAX;
+
+    /// Returns `None` if the range is empty or starts beyond the largest object.
+    pub fn new(first: u64, last: u64) -> Option<Self> {
+        (first <= last && first < MAX_OBJECT_SIZE).then_some(Self { first, last })
+    }
 }
 
 /// Writes the `Range` header that asks for this range.
@@ -44,7 +50,7 @@ pub(super) fn parse_range(text: &[u8]) -> Option<(ByteRange, u64)> {
         None | Some(b"*") => 0,
         Some(digits) => parse_integer(digits).filter(|size| *size > last)?,
     };
-    (first <= last).then_some((ByteRange { first, last }, full_size))
+    Some((ByteRange::new(first, last)?, full_size))
 }
 
 #[cfg(test)]

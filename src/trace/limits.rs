@@ -29,6 +29,13 @@ pub(super) fn check_counts(requests: u64, objects: u64, clients: u64) -> Result<
     Ok(())
 }
 
+/// Returns an error if one record stands for more requests than fit in memory.
+pub(super) fn check_repeats(repeats: u32) -> Result<()> {
+    const MIN_BYTES_PER_REQUEST: u64 = 17;
+    let remedy = "check that the column `count` holds numbers of requests";
+    check_memory(u64::from(repeats) * MIN_BYTES_PER_REQUEST, remedy)
+}
+
 /// Returns an error if `needed` more bytes exceed the free memory. Allocating them would get the
 /// process killed without a message.
 pub(super) fn check_memory(needed: u64, remedy: &str) -> Result<()> {

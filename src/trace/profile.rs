@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::cache_status::CacheStatus;
 use super::dates;
 use super::infinite_cache::infinite_cache_counts;
 use super::media::MediaType;
@@ -38,6 +39,15 @@ pub(crate) struct Profile {
     pub sharing: Option<Sharing>,
     pub infinite_hit_ratio: f64,
     pub infinite_byte_hit_ratio: f64,
+    /// The share of all requests whose logged cache status is a hit, if the trace has statuses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub logged_hit_ratio: Option<f64>,
+    /// The requests with each cache status that occurs.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cache_statuses: Vec<RequestCount>,
+    /// The requests that each peer logged, in order of name.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub peers: Vec<RequestCount>,
     /// `(rank, requests)` at ranks that are evenly spread on a log axis.
     pub popularity: Vec<(u64, u64)>,
     /// `(lower bound, objects)` for bins of sizes from one power of two up to the next.
@@ -73,6 +83,13 @@ pub(crate) struct TypeCounts {
     pub objects: u64,
     pub requests: u64,
     pub bytes: u64,
+}
+
+/// The number of requests that have one value of a field.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RequestCount {
+    pub name: String,
+    pub requests: u64,
 }
 
 /// How far different clients request the same objects.
@@ -114,11 +131,47 @@ impl Profile {
                 .map(|clients| sharing(trace, clients, &counts)),
             infinite_hit_ratio: infinite.hits as f64 / infinite.requests as f64,
             infinite_byte_hit_ratio: infinite.hit_bytes as f64 / infinite.bytes as f64,
+            logged_hit_ratio: logged_hit_ratio(&trace.details.cache_statuses),
+            cache_statuses: cache_status_counts(&trace.details.cache_statuses),
+            peers: peer_counts(trace),
             popularity,
             size_histogram: size_histogram(trace),
             requests_over_time: requests_over_time(trace),
         }
     }
+}
+
+/// A request without a status was not served from the cache, so it counts as a miss.
+fn logged_hit_ratio(statuses: &[Option<CacheStatus>]) -> Option<f64> {
+    let hits = statuses.iter().flatten().filter(|status| status.is_hit());
+    (!statuses.is_empty()).then(|| hits.count() as f64 / statuses.len() as f64)
+}
+
+fn cache_status_counts(statuses: &[Option<CacheStatus>]) -> Vec<RequestCount> {
+    let mut counts = [0; CacheStatus::ALL.len()];
+    for status in statuses.iter().flatten() {
+        counts[*status as usize] += 1;
+    }
+    (CacheStatus::ALL.iter().zip(counts))
+        .filter(|(_, requests)| *requests > 0)
+        .map(|(status, requests)| RequestCount {
+            name: status.name().into(),
+            requests,
+        })
+        .collect()
+}
+
+fn peer_counts(trace: &Trace) -> Vec<RequestCount> {
+    let zero_count = |name| RequestCount {
+        name: String::from_utf8_lossy(name).into_owned(),
+        requests: 0,
+    };
+    let mut counts: Vec<_> = trace.details.peer_names.iter().map(zero_count).collect();
+    for peer in trace.details.peers.iter().flatten() {
+        counts[peer.get() as usize - 1].requests += 1;
+    }
+    counts.sort_by(|a, b| a.name.cmp(&b.name));
+    counts
 }
 
 /// Samples the popularity curve from the number of requests for each object.

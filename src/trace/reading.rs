@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::account::FieldAccount;
+use super::first_records::FirstRecords;
 use super::requests::Trace;
+use crate::Bytes;
 use crate::base::text::{pluralize, with_commas};
 
 /// The result of [`load`](super::load()) and [`generate`](super::generate()).
@@ -15,6 +18,10 @@ pub struct Loaded {
     pub trace: Trace,
     /// Where the requests came from, and which records were dropped.
     pub reading: Reading,
+    // These two quote the log, with its clients' addresses. They are therefore no part of the
+    // `Reading`, which is stored with results and published with them.
+    pub(crate) account: FieldAccount,
+    pub(crate) first_records: FirstRecords,
 }
 
 /// A summary of how a trace was read, which accounts for every record: `records` equals `kept` plus
@@ -33,6 +40,9 @@ pub struct Reading {
     pub kept: u64,
     /// How many records each rule dropped, for the rules that dropped any.
     pub dropped: BTreeMap<String, u64>,
+    /// The logged bytes of the records that each rule dropped. A line that gives no record, such as
+    /// a malformed one, has no known size.
+    pub dropped_bytes: BTreeMap<String, u64>,
     /// For tables and JSON, the column that each field was read from.
     pub columns: BTreeMap<String, String>,
     /// Warnings and assumptions that the user should know before trusting the counts.
@@ -50,7 +60,7 @@ impl Reading {
         }
     }
 
-    /// The summary in one line: `kept 5 of 14 records (squid); dropped: method 3, status 4`.
+    /// The summary in one line: `kept 5 of 9 records (squid); dropped: status 4 (2KiB in all)`.
     pub(crate) fn summary(&self) -> String {
         let mut line = format!(
             "kept {} of {} ({})",
@@ -64,6 +74,10 @@ impl Reading {
             .collect();
         if !reasons.is_empty() {
             line += &format!("; dropped: {}", reasons.join(", "));
+        }
+        let bytes = (self.dropped_bytes.values()).fold(0, |sum, bytes| bytes.saturating_add(sum));
+        if bytes > 0 {
+            line += &format!(" ({} in all)", Bytes(bytes).human_readable());
         }
         line
     }

@@ -1,14 +1,14 @@
 //! The record: one entry of a log before cleaning, in the form that all formats share.
 //!
-//! To add a field to requests, such as a cache status or a byte range:
+//! To add a field to requests:
 //!
 //! 1. Add it to [`Record`], with its "not logged" value in [`Record::EMPTY`]. Parsers build their
 //!    records from that constant, so only the formats that have the field need to change.
-//! 2. For tables and JSON, add it to `columns.rs`, list its usual column names in
-//!    `formats/table/vocabulary.rs`, and read its cell in `formats/table/decoder.rs`.
+//! 2. Add it to `columns.rs`, parse its text in [`Record::set`], and list its usual names in
+//!    `formats/table/vocabulary.rs` and among the variables in `formats/declared/`.
 //! 3. If cleaning only needs to test the field, do so in `clean/filter.rs`, and stop here.
-//! 4. If runs need the field, give it a column in `clean/kept.rs` and in `Trace`, store it under a
-//!    new flag in `binary/`, and add a method to `TraceRow` in `builder.rs`.
+//! 4. If runs need the field, give it a column in `details.rs`, store it under a new flag in
+//!    `binary/details.rs`, write it in `write/csv.rs`, and add a method to `TraceRow`.
 
 use super::byte_range::{ByteRange, parse_range};
 use super::cache_status::CacheStatus;
@@ -47,6 +47,11 @@ impl FieldSet {
         has_sizes: true,
     };
 
+    /// Whether the records are nothing but names, as the lines of almost any text file can be.
+    pub fn has_only_names(self) -> bool {
+        !(self.has_times || self.has_clients || self.has_sizes)
+    }
+
     /// The error for records with the fields `other`, when `first_file` had these fields.
     #[cold]
     pub fn mismatch_error(self, other: Self, first_file: &str) -> Error {
@@ -67,7 +72,6 @@ impl FieldSet {
 
 /// One entry of a log, before cleaning. A field that the format lacks is empty or `None`.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code, reason = "the cleaner is about to use the last fields")]
 pub(super) struct Record<'a> {
     pub fields: FieldSet,
     pub time: Time,
@@ -184,7 +188,7 @@ impl<'a> Record<'a> {
                     Field::RangeStart => range.first = parse_whole_number(text)?,
                     _ => range.last = parse_whole_number(text)?,
                 }
-                self.range = Some((range.first <= range.last).then_some(range)?);
+                self.range = Some(ByteRange::new(range.first, range.last)?);
             }
             Field::FullSize => self.full_size = parse_whole_number(text)?,
             Field::Ttl => self.lifetime = Some(Lifetime::of_ttl(text)?),
@@ -198,6 +202,15 @@ impl<'a> Record<'a> {
             _ => return None,
         }
         Some(())
+    }
+
+    /// The retrieval time, or NaN if the cache status says that the origin did not send the body.
+    #[inline]
+    pub fn origin_fetch_time(&self) -> f32 {
+        match self.cache_status.is_none_or(CacheStatus::is_origin_fetch) {
+            true => self.retrieval_time,
+            false => f32::NAN,
+        }
     }
 
     /// The object's name, joined in `buffer` with the host and query if the log has those apart.

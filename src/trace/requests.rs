@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use super::details::Details;
 use super::intern::Interner;
 use super::media::MediaType;
 use super::names::{ObjectNames, StringArena};
+use super::record::{FieldSet, NameKind, Record};
 use super::url;
 use crate::{Bytes, ClientId, Error, FolderId, HostId, ObjectId, Result, Time};
 
@@ -20,6 +22,7 @@ pub struct Trace {
     pub(super) objects: Vec<ObjectId>,
     pub(super) clients: Option<Vec<ClientId>>,
     pub(super) retrieval_times: Option<Vec<f32>>,
+    pub(super) details: Details,
 
     // These columns have a value for each object.
     pub(super) sizes: Vec<Bytes>,
@@ -119,6 +122,30 @@ impl Trace {
     /// Each object's media type at its first request, if the trace has URLs or content types.
     pub(crate) fn media_types(&self) -> Option<&[MediaType]> {
         self.media_types.as_deref()
+    }
+
+    /// The request at `position` as a record, without the name of its object.
+    pub(super) fn record(&self, position: usize) -> Record<'_> {
+        let object = self.objects[position].index();
+        let media_type = self.media_types().map(|all| all[object]);
+        Record {
+            fields: FieldSet {
+                name_kind: match self.object_names {
+                    ObjectNames::Urls(_) => NameKind::Url,
+                    ObjectNames::Keys(_) => NameKind::Key,
+                    ObjectNames::Numbers(_) => NameKind::Number,
+                },
+                has_times: self.has_times,
+                has_clients: self.clients.is_some(),
+                has_sizes: true,
+            },
+            time: self.times[position],
+            client: (self.clients()).map_or(b"", |all| self.client_name(all[position])),
+            size: self.sizes[object].0,
+            content_type: media_type.map_or("", MediaType::name).as_bytes(),
+            retrieval_time: self.retrieval_times().map_or(f32::NAN, |all| all[position]),
+            ..self.details.record(position)
+        }
     }
 
     /// Each object's origin server, if objects are named by URLs.

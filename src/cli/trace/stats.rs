@@ -5,8 +5,13 @@ use serde_json::{Value, json};
 
 use crate::base::text::{escape_formula, percent, table, with_commas};
 use crate::cli::output::{self, OutputFormat};
-use crate::trace::{Loaded, Profile, Reading};
+use crate::trace::{FieldAccount, FirstRecords, Loaded, Profile, Reading, Usage};
 use crate::{Bytes, Result};
+
+/// The table lists at most this many peers. JSON and CSV list all.
+const MAX_PEERS_SHOWN: usize = 20;
+/// Longer values from the log are cut in the table, and are whole in JSON.
+const MAX_CELL_WIDTH: usize = 60;
 
 #[derive(Serialize)]
 struct Stats<'a> {
@@ -15,6 +20,8 @@ struct Stats<'a> {
     reading: &'a Reading,
     #[serde(flatten)]
     profile: &'a Profile,
+    fields: &'a FieldAccount,
+    first_records: &'a FirstRecords,
 }
 
 pub(super) fn print(loaded: &Loaded, format: OutputFormat) -> Result<()> {
@@ -22,15 +29,18 @@ pub(super) fn print(loaded: &Loaded, format: OutputFormat) -> Result<()> {
         format_version: 1,
         reading: &loaded.reading,
         profile: &Profile::of(&loaded.trace),
+        fields: &loaded.account,
+        first_records: &loaded.first_records,
     };
     match format {
-        OutputFormat::Table => output::print(&tables(stats.reading, stats.profile)),
+        OutputFormat::Table => output::print(&tables(&stats)),
         OutputFormat::Json => output::print_json(&stats),
         OutputFormat::Csv => output::print(&csv(&stats)),
     }
 }
 
-/// The figures of the JSON output with one in each row, and without the series for charts.
+/// The figures of the JSON output with one in each row, without the series for charts and the
+/// excerpts of the log.
 fn csv(stats: &Stats) -> String {
     /// Appends a row for each scalar in `value`. An array's items are keyed by their `name`.
     fn flatten(key: &str, value: &Value, rows: &mut Vec<[String; 2]>) {
@@ -56,11 +66,16 @@ fn csv(stats: &Stats) -> String {
         }
     }
     let mut rows = Vec::new();
-    flatten("", &json!(stats), &mut rows);
+    let mut figures = json!(stats);
+    figures["fields"] = json!([]);
+    flatten("", &figures, &mut rows);
     crate::base::text::csv(["figure", "value"], rows)
 }
 
-fn tables(reading: &Reading, profile: &Profile) -> String {
+fn tables(stats: &Stats) -> String {
+    let Stats {
+        reading, profile, ..
+    } = *stats;
     let mut text = table(
         &["format", &reading.formats.join(", ")],
         1,
@@ -90,7 +105,26 @@ fn tables(reading: &Reading, profile: &Profile) -> String {
         text += "\n";
         text += &table(&["type", "objects", "requests", "bytes"], 1, rows);
     }
-    if !reading.columns.is_empty() {
+    for (heading, counts) in [
+        ("cache status", &profile.cache_statuses),
+        ("peer", &profile.peers),
+    ] {
+        let rows = counts.iter().take(MAX_PEERS_SHOWN).map(|count| {
+            let share = percent(count.requests as f64 / profile.requests as f64);
+            vec![count.name.clone(), with_commas(count.requests), share]
+        });
+        if !counts.is_empty() {
+            text += "\n";
+            text += &table(&[heading, "requests", "share"], 1, rows);
+        }
+        if counts.len() > MAX_PEERS_SHOWN {
+            text += &format!("and {} more\n", counts.len() - MAX_PEERS_SHOWN);
+        }
+    }
+    if !stats.fields.entries.is_empty() {
+        text += "\n";
+        text += &account_table(stats.fields);
+    } else if !reading.columns.is_empty() {
         let rows = reading
             .columns
             .iter()
@@ -98,7 +132,46 @@ fn tables(reading: &Reading, profile: &Profile) -> String {
         text += "\n";
         text += &table(&["field", "read from"], 2, rows);
     }
-    text
+    text + "\nThe first records, as they were understood:\n" + &records_table(stats.first_records)
+}
+
+fn account_table(account: &FieldAccount) -> String {
+    let rows = account.entries.iter().map(|entry| {
+        let fields: Vec<_> = entry.used_for.iter().map(|field| field.name()).collect();
+        let usage = match entry.usage {
+            Usage::Used => fields.join(", "),
+            Usage::Irrelevant => "(irrelevant)".into(),
+            Usage::Unused => "(unused)".into(),
+        };
+        vec![entry.name.clone(), usage, shortened(&entry.sample)]
+    });
+    table(&["in the log", "read as", "sample"], 3, rows)
+}
+
+/// A table with a column for each field that any of the records has.
+fn records_table(FirstRecords { records }: &FirstRecords) -> String {
+    let keys = records.iter().take(1).flat_map(|record| record.keys());
+    let keys: Vec<&str> = (keys.map(String::as_str))
+        .filter(|key| records.iter().any(|record| !record[*key].is_null()))
+        .collect();
+    let cell = |value: &Value| match value {
+        Value::Null => String::new(),
+        Value::String(text) => shortened(text),
+        number => number.to_string(),
+    };
+    let rows = (records.iter()).map(|record| keys.iter().map(|key| cell(&record[*key])).collect());
+    table(&keys, keys.len(), rows)
+}
+
+/// Cuts the middle from a long value, since both the host and the query of a URL matter.
+fn shortened(text: &str) -> String {
+    let length = text.chars().count();
+    if length <= MAX_CELL_WIDTH {
+        return text.to_owned();
+    }
+    let start = text.chars().take(MAX_CELL_WIDTH / 2);
+    let end = text.chars().skip(length + 1 - MAX_CELL_WIDTH / 2);
+    start.chain(['…']).chain(end).collect()
 }
 
 /// The rows of the first table. A figure that the trace does not have is left out.
@@ -117,10 +190,14 @@ fn figures(reading: &Reading, profile: &Profile) -> Vec<Vec<String>> {
     let mut rows: Vec<_> = read
         .map(|(name, count)| vec![name.into(), with_commas(count)])
         .into();
-    let dropped = reading.dropped.iter();
-    rows.extend(
-        dropped.map(|(reason, count)| vec![format!("  dropped: {reason}"), with_commas(*count)]),
-    );
+    rows.extend(reading.dropped.iter().map(|(reason, count)| {
+        let size = |&bytes| format!(" ({})", Bytes(bytes).human_readable());
+        let size = reading.dropped_bytes.get(reason).map(size);
+        vec![
+            format!("  dropped: {reason}"),
+            with_commas(*count) + &size.unwrap_or_default(),
+        ]
+    }));
     let figures = [
         ("kept", Some(with_commas(reading.kept))),
         (
@@ -161,6 +238,7 @@ fn figures(reading: &Reading, profile: &Profile) -> Vec<Vec<String>> {
             "infinite-cache byte hit ratio",
             Some(percent(profile.infinite_byte_hit_ratio)),
         ),
+        ("logged hit ratio", profile.logged_hit_ratio.map(percent)),
     ];
     rows.extend(
         figures

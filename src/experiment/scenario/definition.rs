@@ -148,7 +148,12 @@ impl Scenario {
 
     /// Overrides `key` with the text that was given for `flag`. Errors name the flag.
     pub(crate) fn set_from_flag(&mut self, flag: &str, key: &str, text: &str) -> Result<()> {
-        self.apply_override(RawValue::parse_flag(text, flag)?.nest_under(key))
+        let raw = RawValue::parse_flag(text, flag);
+        // A log format may start with a bracket or a quote without being TOML.
+        if raw.is_err() && key.trim().replace('-', "_").ends_with(".log_format") {
+            return self.set_from_parsed_flag(flag, key, text.into());
+        }
+        self.apply_override(raw?.nest_under(key))
     }
 
     /// Overrides `key` with a value that has already been parsed from `flag`.

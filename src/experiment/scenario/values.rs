@@ -36,6 +36,11 @@ impl SettingParser<'_> {
     /// a list is one value and a list of lists is a sweep.
     pub(super) fn parse(self, raw: RawValue) -> Result<Vec<SettingValue>> {
         let place = raw.place.clone();
+        if self.key == "trace.log_format" && raw.is_list() {
+            return Err(Error::input("a log format cannot be a list")
+                .at(place.describe(self.key))
+                .remedy("write it as one text; for logs in several formats, give each a [[trace]] table"));
+        }
         let items = if is_free_text(self.key) {
             raw.into_items()
         } else {

@@ -7,6 +7,8 @@ use std::io::{self, Read, Write};
 
 use crc32fast::Hasher;
 
+use crate::trace::names::StringArena;
+
 const BLOCK_LENGTH: usize = 16_384;
 
 pub(super) struct BlockWriter<'a> {
@@ -42,6 +44,12 @@ impl<'a> BlockWriter<'a> {
             }
             self.write_block(&block, &mut packed)?;
         }
+    }
+
+    /// Writes a column of the strings' lengths, and then their bytes.
+    pub fn write_strings(&mut self, strings: &StringArena) -> io::Result<()> {
+        self.write_column(strings.iter().map(|string| string.len() as u64))?;
+        self.write_bytes(&strings.bytes)
     }
 
     fn write_block(&mut self, block: &[u64], packed: &mut [u8]) -> io::Result<()> {
@@ -113,5 +121,19 @@ impl<'a> BlockReader<'a> {
             }));
         }
         Ok(column)
+    }
+
+    pub fn read_strings(&mut self, count: u64, total_bytes: u64) -> io::Result<StringArena> {
+        let mut end = 0usize;
+        let ends = self.read_column(count as usize, |length| {
+            end = end.saturating_add(length as usize);
+            end
+        })?;
+        if end as u64 != total_bytes {
+            return Err(invalid_data("its names have the wrong length"));
+        }
+        let mut bytes = vec![0; end];
+        self.read_bytes(&mut bytes)?;
+        Ok(StringArena { bytes, ends })
     }
 }

@@ -3,17 +3,18 @@
 use std::io::{self, BufRead};
 
 use super::blocks::{BlockReader, invalid_data};
+use super::details;
 use super::header::{
-    HAS_CLIENTS, HAS_MEDIA_TYPES, HAS_RETRIEVAL_TIMES, HAS_TIMES, Header, MAGIC, MEDIA_TYPE_CODES,
-    NAMES_ARE_NUMBERS, NAMES_ARE_URLS, VERSION,
+    HAS_CLIENTS, HAS_MEDIA_TYPES, HAS_PEERS, HAS_RETRIEVAL_TIMES, HAS_TIMES, Header, MAGIC,
+    MEDIA_TYPE_CODES, NAMES_ARE_NUMBERS, NAMES_ARE_URLS, VERSION, VERSION_1_FLAGS, VERSION_2_FLAGS,
 };
 use crate::base::version;
 use crate::trace::files::{InputFile, Stream};
 use crate::trace::limits;
 use crate::trace::media::MediaType;
-use crate::trace::names::{ObjectNames, StringArena};
+use crate::trace::names::ObjectNames;
 use crate::trace::requests::Trace;
-use crate::{Bytes, ClientId, ObjectId, Result, Time};
+use crate::{Bytes, ClientId, Error, ObjectId, Result, Time};
 
 pub(in crate::trace) fn decode(file: &InputFile, stream: &mut Stream) -> Result<Trace> {
     let damaged = |error| file.damaged(error);
@@ -24,10 +25,22 @@ pub(in crate::trace) fn decode(file: &InputFile, stream: &mut Stream) -> Result<
     let file_version = u32::from_le_bytes(source.read_array().map_err(damaged)?);
     version::check(file_version.into(), VERSION)
         .map_err(|error| error.remedy("use a newer coopcache, or convert the log again"))?;
-    let numbers: [u64; 8] = bytemuck::cast(source.read_array::<64>().map_err(damaged)?);
-    let header: Header = bytemuck::cast(numbers.map(u64::from_le));
+    let mut header = Header::default();
+    for number in header.numbers_mut(file_version) {
+        *number = u64::from_le_bytes(source.read_array().map_err(damaged)?);
+    }
     source.verify_checksum().map_err(damaged)?;
-    limits::check_counts(header.requests, header.objects, header.clients)?;
+    if header.has(!(VERSION_1_FLAGS | VERSION_2_FLAGS)) {
+        return Err(
+            Error::input("this trace has a column that this release does not know")
+                .remedy("use a newer coopcache, or convert the log again"),
+        );
+    }
+    limits::check_counts(
+        header.requests,
+        header.objects,
+        header.clients.max(header.peers),
+    )?;
     let remedy = "convert a sample of the log, or use a larger machine";
     limits::check_memory(header.footprint(), remedy)?;
 
@@ -67,13 +80,14 @@ fn read_columns(header: &Header, source: &mut BlockReader) -> io::Result<Trace> 
     let object_names = if is_numbered {
         ObjectNames::Numbers(source.read_column(object_count, |number| number)?)
     } else {
-        let names = read_strings(source, header.objects, header.object_name_bytes)?;
+        let names = source.read_strings(header.objects, header.object_name_bytes)?;
         match header.has(NAMES_ARE_URLS) {
             true => ObjectNames::Urls(names),
             false => ObjectNames::Keys(names),
         }
     };
-    let client_names = read_strings(source, header.clients, header.client_name_bytes)?;
+    let client_names = source.read_strings(header.clients, header.client_name_bytes)?;
+    let details = details::read(header, source)?;
     source.verify_checksum()?;
 
     // The checksum finds damage. These checks find a file that another program wrote wrongly.
@@ -86,7 +100,7 @@ fn read_columns(header: &Header, source: &mut BlockReader) -> io::Result<Trace> 
         && client_ids.is_valid(header.clients)
         && sizes.iter().all(|size| (1..=max_size).contains(&size.0))
         && retrieval_times.iter().all(is_duration)
-        && (!is_numbered || header.flags == NAMES_ARE_NUMBERS | HAS_TIMES);
+        && (!is_numbered || header.flags & !HAS_PEERS == NAMES_ARE_NUMBERS | HAS_TIMES);
     if !is_valid {
         return Err(invalid_data("its ids or sizes are not those of a trace"));
     }
@@ -95,6 +109,7 @@ fn read_columns(header: &Header, source: &mut BlockReader) -> io::Result<Trace> 
         objects,
         clients: header.has(HAS_CLIENTS).then_some(clients),
         retrieval_times: header.has(HAS_RETRIEVAL_TIMES).then_some(retrieval_times),
+        details,
         sizes,
         media_types: header.has(HAS_MEDIA_TYPES).then_some(media_types),
         object_names,
@@ -124,18 +139,4 @@ impl IdChecker {
     fn is_valid(&self, count: u64) -> bool {
         !self.has_gap && self.next_id == count
     }
-}
-
-fn read_strings(source: &mut BlockReader, count: u64, total_bytes: u64) -> io::Result<StringArena> {
-    let mut end = 0usize;
-    let ends = source.read_column(count as usize, |length| {
-        end = end.saturating_add(length as usize);
-        end
-    })?;
-    if end as u64 != total_bytes {
-        return Err(invalid_data("its names have the wrong length"));
-    }
-    let mut bytes = vec![0; end];
-    source.read_bytes(&mut bytes)?;
-    Ok(StringArena { bytes, ends })
 }

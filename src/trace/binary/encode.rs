@@ -5,21 +5,33 @@ use std::io::{self, Write};
 use sha2::{Digest, Sha256};
 
 use super::blocks::BlockWriter;
+use super::details;
 use super::header::{
     HAS_CLIENTS, HAS_MEDIA_TYPES, HAS_RETRIEVAL_TIMES, HAS_TIMES, Header, MAGIC, MEDIA_TYPE_CODES,
-    NAMES_ARE_NUMBERS, NAMES_ARE_URLS, VERSION,
+    NAMES_ARE_NUMBERS, NAMES_ARE_URLS, VERSION, VERSION_2_FLAGS,
 };
 use crate::base::text::hexadecimal;
 use crate::trace::dates::SECOND;
-use crate::trace::names::{ObjectNames, StringArena};
+use crate::trace::details::Details;
+use crate::trace::names::ObjectNames;
 use crate::trace::requests::Trace;
 
 pub(in crate::trace) fn encode(trace: &Trace, out: &mut dyn Write) -> io::Result<()> {
-    let header = header(trace);
+    encode_with(trace, &trace.details, out)
+}
+
+/// Encodes `trace` with `details` in place of its own.
+fn encode_with(trace: &Trace, details: &Details, out: &mut dyn Write) -> io::Result<()> {
+    let mut header = header(trace, details);
+    let version = if header.has(VERSION_2_FLAGS) {
+        VERSION
+    } else {
+        1
+    };
     let mut out = BlockWriter::new(out);
     out.write_bytes(&MAGIC)?;
-    out.write_bytes(&VERSION.to_le_bytes())?;
-    for number in bytemuck::cast::<_, [u64; 8]>(header) {
+    out.write_bytes(&version.to_le_bytes())?;
+    for number in header.numbers_mut(version) {
         out.write_bytes(&number.to_le_bytes())?;
     }
     out.write_checksum()?;
@@ -38,14 +50,15 @@ pub(in crate::trace) fn encode(trace: &Trace, out: &mut dyn Write) -> io::Result
     };
     out.write_column(trace.media_types.iter().flatten().map(code))?;
     match &trace.object_names {
-        ObjectNames::Urls(names) | ObjectNames::Keys(names) => write_strings(names, &mut out)?,
+        ObjectNames::Urls(names) | ObjectNames::Keys(names) => out.write_strings(names)?,
         ObjectNames::Numbers(numbers) => out.write_column(numbers.iter().copied())?,
     }
-    write_strings(&trace.client_names, &mut out)?;
+    out.write_strings(&trace.client_names)?;
+    details::write(details, &mut out)?;
     out.write_checksum()
 }
 
-fn header(trace: &Trace) -> Header {
+fn header(trace: &Trace, details: &Details) -> Header {
     let flag = |flag, is_set: bool| if is_set { flag } else { 0 };
     let (name_flag, object_name_bytes) = match &trace.object_names {
         ObjectNames::Urls(names) => (NAMES_ARE_URLS, names.bytes.len()),
@@ -61,6 +74,7 @@ fn header(trace: &Trace) -> Header {
     }
     Header {
         flags: name_flag
+            | details::flags(details)
             | flag(HAS_TIMES, trace.has_times)
             | flag(HAS_CLIENTS, trace.clients.is_some())
             | flag(HAS_RETRIEVAL_TIMES, trace.retrieval_times.is_some())
@@ -72,6 +86,8 @@ fn header(trace: &Trace) -> Header {
         client_name_bytes: trace.client_names.bytes.len() as u64,
         start: trace.times.first().map_or(0, |time| time.0),
         tick,
+        peers: details.peer_names.len() as u64,
+        peer_name_bytes: details.peer_names.bytes.len() as u64,
     }
 }
 
@@ -81,16 +97,13 @@ fn gaps(trace: &Trace) -> impl Iterator<Item = u64> {
     pairs.map(|&[before, after]| (after - before).0)
 }
 
-fn write_strings(strings: &StringArena, out: &mut BlockWriter) -> io::Result<()> {
-    out.write_column(strings.iter().map(|string| string.len() as u64))?;
-    out.write_bytes(&strings.bytes)
-}
-
 impl Trace {
-    /// The SHA-256 of the trace in the binary format, which holds everything that a run can see.
+    /// The SHA-256 of the trace in version 1 of the binary format, which holds everything that a
+    /// run can see. A run that reads the columns of version 2 must hash those as well.
     pub(crate) fn fingerprint(&self) -> String {
         let mut writer = HashWriter(Sha256::new());
-        encode(self, &mut writer).expect("writing to a hasher cannot fail");
+        encode_with(self, &Details::default(), &mut writer)
+            .expect("writing to a hasher cannot fail");
         hexadecimal(&writer.0.finalize())
     }
 }

@@ -4,12 +4,13 @@
 //! a column of numbers, and `encode.rs` and `decode.rs` write and read the columns in their order.
 //! Nothing here depends on cleaning; `formats/binary.rs` connects the decoder to it.
 //!
-//! A new column needs a flag in `header.rs`, a line in each of `encode.rs` and `decode.rs`, and a
-//! higher `VERSION` for the files that have it. The fingerprint of a trace is the hash of its
-//! encoding, and results folders store it, so a trace without the column must keep its bytes.
+//! `details.rs` holds the columns of version 2. A new column needs a flag in `header.rs`, its lines
+//! in `details.rs`, and a higher `VERSION` for the files that have it. The fingerprint of a trace is
+//! the hash of its encoding in version 1, and results folders store it, so those bytes must stay.
 
 mod blocks;
 mod decode;
+mod details;
 mod encode;
 mod header;
 

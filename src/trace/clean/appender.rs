@@ -1,6 +1,7 @@
 //! Appending records to the kept columns, with their names replaced by ids.
 
 use super::kept::{KeptRecords, SIZE_NOT_LOGGED};
+use crate::trace::details::{PeerNumber, push_sparse};
 use crate::trace::intern::{BATCH_SIZE, Interner, NumberInterner};
 use crate::trace::limits;
 use crate::trace::media::MediaType;
@@ -28,6 +29,7 @@ pub(super) struct Appender {
     objects: Interner,
     object_numbers: NumberInterner,
     clients: Interner,
+    peers: Interner,
     /// The footprint at the latest check of the free memory.
     checked_footprint: usize,
 }
@@ -49,12 +51,17 @@ impl Appender {
         size: u64,
         media_type: Option<MediaType>,
     ) -> Result<()> {
+        let (row, peer) = (self.kept.len(), self.peer_number(record.peer));
+        self.kept.details.push(row, record, peer);
+        if size == SIZE_NOT_LOGGED {
+            push_sparse(&mut self.kept.partial_sizes, row, record.size);
+        }
         self.kept.times.push(record.time);
         self.kept.media_types.push(media_type);
         // A response without the object's body does not show how long a fetch takes.
         self.kept.retrieval_times.push(match size {
             SIZE_NOT_LOGGED => f32::NAN,
-            _ => record.retrieval_time,
+            _ => record.origin_fetch_time(),
         });
         self.batch.objects.push(name);
         if record.fields.has_clients {
@@ -65,6 +72,21 @@ impl Appender {
             self.flush()?;
         }
         Ok(())
+    }
+
+    /// Makes `name` the peer of all rows from `first_row` on.
+    pub fn set_peer(&mut self, first_row: usize, name: &[u8]) {
+        let (length, peer) = (self.kept.len(), self.peer_number(name));
+        self.kept.details.peers.resize(first_row, None);
+        self.kept.details.peers.resize(length, peer);
+    }
+
+    #[inline]
+    fn peer_number(&mut self, name: &[u8]) -> Option<PeerNumber> {
+        match name {
+            b"" => None,
+            _ => PeerNumber::new(self.peers.intern(name) + 1),
+        }
     }
 
     /// Interns the names in the batch, which brings all columns to the same length.
@@ -133,6 +155,8 @@ impl Appender {
     /// Returns the kept records with their names, and frees the hash tables.
     pub fn finish(self, name_kind: NameKind) -> KeptRecords {
         let mut kept = self.kept;
+        kept.pad_sparse_columns();
+        kept.details.peer_names = self.peers.names;
         kept.client_names = self.clients.names;
         kept.object_names = match name_kind {
             NameKind::Url => ObjectNames::Urls(self.objects.names),

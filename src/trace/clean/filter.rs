@@ -42,9 +42,17 @@ impl<'a> RecordFilter<'a> {
             known_size_statuses,
             ..
         } = self.settings;
-        if let Some(method) = record.method {
-            let matches = |kept: &String| kept.as_bytes().eq_ignore_ascii_case(method);
-            if !methods.is_empty() && !methods.iter().any(matches) {
+        // An operation is kept under its logged name, such as `GET_LEASE`, or under its kind.
+        let operation = record
+            .operation
+            .map(|operation| operation.name().as_bytes());
+        if record.method.or(operation).is_some() && !methods.is_empty() {
+            let is_kept = |name: &[u8]| {
+                methods
+                    .iter()
+                    .any(|kept| kept.as_bytes().eq_ignore_ascii_case(name))
+            };
+            if !record.method.is_some_and(is_kept) && !operation.is_some_and(is_kept) {
                 return Err(DropReason::Method);
             }
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::trace::details::{Details, for_each_detail, pad_sparse};
 use crate::trace::files::InputFile;
 use crate::trace::media::MediaType;
 use crate::trace::names::{ObjectNames, StringArena};
@@ -37,6 +38,9 @@ pub(super) struct KeptRecords {
     pub media_types: Vec<Option<MediaType>>,
     /// This column is filled only if [`needs_record_sizes`] holds.
     pub sizes: Vec<u64>,
+    /// The logged size of a record, such as a 206, that counts at its object's size, or else 0.
+    pub partial_sizes: Vec<u64>,
+    pub details: Details,
 
     /// Each object's largest size. If `sizes` is filled, the second pass computes this from it.
     pub largest_sizes: Vec<Bytes>,
@@ -56,6 +60,8 @@ macro_rules! for_each_column {
         $action(&mut $records.retrieval_times);
         $action(&mut $records.media_types);
         $action(&mut $records.sizes);
+        $action(&mut $records.partial_sizes);
+        for_each_detail!($records.details, $action);
     }};
 }
 
@@ -72,7 +78,16 @@ impl KeptRecords {
             + size_of_val(&self.retrieval_times[..])
             + size_of_val(&self.media_types[..])
             + size_of_val(&self.sizes[..])
+            + size_of_val(&self.partial_sizes[..])
+            + self.details.footprint()
             + 2 * size_of_val(&self.largest_sizes[..])
+    }
+
+    /// Brings the columns that only some records fill to the length of the others.
+    pub fn pad_sparse_columns(&mut self) {
+        let length = self.len();
+        pad_sparse(&mut self.partial_sizes, length);
+        for_each_detail!(self.details, |column| pad_sparse(column, length));
     }
 
     /// Rearranges the rows. Each entry of `order` is a sort key and the old position of a row.
@@ -85,13 +100,17 @@ impl KeptRecords {
         for_each_column!(self, |column| reorder(column, order));
     }
 
-    /// Removes the rows whose entry in `keep` is false, and returns how many it removed.
-    pub fn retain(&mut self, keep: &[bool]) -> u64 {
+    /// Removes the rows whose entry in `keep` is false, and returns their number and their logged
+    /// bytes. The column of sizes must be filled.
+    pub fn retain(&mut self, keep: &[bool]) -> (u64, u64) {
         fn retain<T>(column: &mut Vec<T>, keep: &[bool]) {
             let mut keep = keep.iter();
             column.retain(|_| keep.next() == Some(&true));
         }
+        let sizes = (self.sizes.iter().zip(keep)).chain(self.partial_sizes.iter().zip(keep));
+        let removed = sizes.filter(|(_, keep)| !**keep);
+        let bytes = removed.fold(0, |sum, (size, _)| size.saturating_add(sum));
         for_each_column!(self, |column| retain(column, keep));
-        (keep.len() - self.len()) as u64
+        ((keep.len() - self.len()) as u64, bytes)
     }
 }

@@ -6,10 +6,12 @@ use std::collections::BTreeMap;
 use super::reason::DropReason;
 use crate::base::text::{pluralize, with_commas};
 use crate::trace::account::FieldAccount;
+use crate::trace::columns::Field;
+use crate::trace::operation::Operation;
 use crate::trace::reading::Reading;
-use crate::trace::record::excerpt;
+use crate::trace::record::{Record, excerpt};
 use crate::trace::settings::{Format, Settings};
-use crate::{Error, Result};
+use crate::{Error, Result, Share};
 
 /// How many malformed records, or skipped files for one reason, a message lists.
 const MAX_EXAMPLES: u64 = 5;
@@ -17,35 +19,73 @@ const MAX_EXAMPLES: u64 = 5;
 const MALFORMED_ALWAYS_TOLERATED: u64 = 5;
 
 /// The files that were left out for one reason.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct SkippedFiles {
     count: u64,
     examples: Vec<String>,
 }
 
 /// A notice that may hold for several files.
+#[derive(Clone)]
 struct FileNotice {
     text: String,
     first_file: String,
+    latest_file: String,
     other_files: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::trace) struct ReadingBuilder {
     reading: Reading,
     /// The number of dropped records, indexed by [`DropReason`].
     dropped: [u64; DropReason::ALL.len()],
+    dropped_bytes: [u64; DropReason::ALL.len()],
+    /// The number of records dropped for their method, indexed by their [`Operation`].
+    dropped_operations: [u64; Operation::ALL.len()],
+    /// For each field, the number of kept records with a value that was not understood, and the
+    /// first such value.
+    unrecognized: BTreeMap<Field, (u64, String)>,
     /// A line of text for each of the first malformed records.
     malformed_examples: Vec<String>,
     skipped_by_reason: BTreeMap<&'static str, SkippedFiles>,
     file_notices: Vec<FileNotice>,
-    account: FieldAccount,
+    pub(super) account: FieldAccount,
 }
 
 impl ReadingBuilder {
+    /// Counts dropped records whose sizes are not known.
     #[inline]
     pub fn count_dropped(&mut self, reason: DropReason, records: u64) {
         self.dropped[reason as usize] += records;
+    }
+
+    #[inline]
+    pub(super) fn count_dropped_with_bytes(
+        &mut self,
+        reason: DropReason,
+        records: u64,
+        bytes: u64,
+    ) {
+        self.count_dropped(reason, records);
+        let sum = &mut self.dropped_bytes[reason as usize];
+        *sum = sum.saturating_add(bytes);
+    }
+
+    #[inline]
+    pub(super) fn count_dropped_record(&mut self, reason: DropReason, record: &Record) {
+        let repeats = u64::from(record.repeats);
+        self.count_dropped_with_bytes(reason, repeats, record.size.saturating_mul(repeats));
+        if let (DropReason::Method, Some(operation)) = (reason, record.operation) {
+            self.dropped_operations[operation as usize] += repeats;
+        }
+    }
+
+    #[cold]
+    pub(super) fn count_unrecognized(&mut self, field: Field, value: &[u8]) {
+        self.unrecognized
+            .entry(field)
+            .or_insert_with(|| (0, excerpt(value)))
+            .0 += 1;
     }
 
     pub(super) fn total_dropped(&self) -> u64 {
@@ -89,10 +129,15 @@ impl ReadingBuilder {
             .iter_mut()
             .find(|known| known.text == text)
         {
-            Some(known) => known.other_files += 1,
+            Some(known) if known.latest_file == file => {}
+            Some(known) => {
+                known.latest_file = file.into();
+                known.other_files += 1;
+            }
             None => self.file_notices.push(FileNotice {
                 text: text.into(),
                 first_file: file.into(),
+                latest_file: file.into(),
                 other_files: 0,
             }),
         }
@@ -125,6 +170,10 @@ impl ReadingBuilder {
         self.reading.dropped = (self.drop_counts().filter(|&(_, count)| count > 0))
             .map(|(reason, count)| (reason.name().into(), count))
             .collect();
+        self.reading.dropped_bytes = (self.drop_counts())
+            .filter(|&(reason, count)| count > 0 && reason > DropReason::NoRequest)
+            .map(|(reason, _)| (reason.name().into(), self.dropped_bytes[reason as usize]))
+            .collect();
 
         let malformed = self.dropped[DropReason::Malformed as usize];
         let too_many = malformed > MALFORMED_ALWAYS_TOLERATED && malformed * 100 > records;
@@ -144,7 +193,10 @@ impl ReadingBuilder {
         let mut notices = self.describe_skipped();
         notices.extend(self.file_notices.iter().map(FileNotice::describe));
         notices.extend((malformed > 0).then(|| self.describe_malformed(malformed)));
+        notices.extend(self.describe_unrecognized());
+        notices.extend(self.describe_dropped_operations());
         notices.extend(self.mostly_dropped_warning());
+        notices.extend(sample_warning(settings.sample));
         self.reading.notices.splice(..0, notices);
         Ok(self.reading)
     }
@@ -166,6 +218,29 @@ impl ReadingBuilder {
             pluralize(self.reading.records, "record"),
             self.malformed_examples.concat()
         )
+    }
+
+    fn describe_unrecognized(&self) -> impl Iterator<Item = String> {
+        self.unrecognized.iter().map(|(field, (count, example))| {
+            format!(
+                "the field `{field}` is left empty in {} whose value is not understood, such as \
+                 `{example}`",
+                pluralize(*count, "kept record")
+            )
+        })
+    }
+
+    fn describe_dropped_operations(&self) -> Option<String> {
+        let [writes, deletes] = [Operation::Set, Operation::Delete]
+            .map(|operation| self.dropped_operations[operation as usize]);
+        (writes + deletes > 0).then(|| {
+            format!(
+                "{} and {} are not reads, and are dropped under `method`. They do not fill or \
+                 invalidate a simulated cache",
+                pluralize(writes, "write"),
+                pluralize(deletes, "delete")
+            )
+        })
     }
 
     fn describe_skipped(&self) -> Vec<String> {
@@ -223,6 +298,15 @@ impl FileNotice {
             others => format!("{file} and {}: {text}", pluralize(others, "more file")),
         }
     }
+}
+
+fn sample_warning(sample: Share) -> Option<String> {
+    (sample < Share::from_percent(100)).then(|| {
+        format!(
+            "with a sample of {sample} of the objects, hit ratios can be off by several points, and \
+             by far more if sizes are heavy-tailed; confirm the results on the whole trace"
+        )
+    })
 }
 
 /// Lists the reasons that dropped at least a tenth as many records as the main one, largest first.

@@ -33,6 +33,7 @@ pub(super) struct SecondPass<'a> {
 
 impl SecondPass<'_> {
     pub fn run(mut self) -> Result<Trace> {
+        self.warn_of_files_without_cache_statuses();
         let rows_moved = self.sort()?;
         let has_record_sizes = needs_record_sizes(self.settings);
         if has_record_sizes {
@@ -52,12 +53,14 @@ impl SecondPass<'_> {
             }
         }
         self.warn_of_stripped_queries();
+        self.kept.details.normalize();
         let trace = Trace {
             media_types: self.take_media_types(),
             retrieval_times: self.take_retrieval_times(),
             times: self.kept.times,
             objects: self.kept.objects,
             clients: self.fields.has_clients.then_some(self.kept.clients),
+            details: self.kept.details,
             sizes: self.kept.largest_sizes,
             object_names: self.kept.object_names,
             client_names: self.kept.client_names,
@@ -121,8 +124,9 @@ impl SecondPass<'_> {
             from.is_none_or(|from| time >= from) && until.is_none_or(|until| time < until)
         };
         let keep: Vec<bool> = self.kept.times.iter().map(is_within).collect();
-        let dropped = self.kept.retain(&keep);
-        self.reading.count_dropped(DropReason::TimeRange, dropped);
+        let (records, bytes) = self.kept.retain(&keep);
+        self.reading
+            .count_dropped_with_bytes(DropReason::TimeRange, records, bytes);
         Ok(())
     }
 
@@ -131,8 +135,9 @@ impl SecondPass<'_> {
         let largest_sizes = &self.kept.largest_sizes;
         let has_size = |object: &ObjectId| largest_sizes[object.index()].0 != SIZE_NOT_LOGGED;
         let keep: Vec<bool> = self.kept.objects.iter().map(has_size).collect();
-        let dropped = self.kept.retain(&keep);
-        self.reading.count_dropped(DropReason::UnknownSize, dropped);
+        let (records, bytes) = self.kept.retain(&keep);
+        self.reading
+            .count_dropped_with_bytes(DropReason::UnknownSize, records, bytes);
     }
 
     fn compute_largest_sizes(&mut self) {
@@ -237,6 +242,18 @@ impl SecondPass<'_> {
             *seconds = *latest;
         }
         Some(retrieval_times)
+    }
+
+    /// Must be called while the rows are still in the order of their files.
+    fn warn_of_files_without_cache_statuses(&mut self) {
+        for FileRows { file, rows } in &self.kept.files {
+            let statuses = self.kept.details.cache_statuses.get(rows.clone());
+            if statuses.is_some_and(|statuses| statuses.iter().all(Option::is_none)) {
+                let text = "it has no cache statuses although other files do, so the logged hit \
+                            ratio counts its requests as misses";
+                self.reading.add_file_notice(&file.name, text);
+            }
+        }
     }
 
     fn warn_of_stripped_queries(&mut self) {

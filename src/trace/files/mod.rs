@@ -6,7 +6,8 @@
 //!   hands each plain [`Stream`] inside a file to a [`FileVisitor`].
 //! - For a table or a model, [`read_text`] returns the text of one file.
 //!
-//! An [`Encoder`] compresses output.
+//! An [`Encoder`] compresses output. `rotation.rs` tells which files belong to one server, and
+//! `stray.rs` which files in a folder are no logs.
 //!
 //! `packing.rs` recognises compression and archives by their first bytes. `codecs.rs` is the only
 //! file of the crate that uses the compression and archive libraries, and `no_codecs.rs` takes its
@@ -18,6 +19,8 @@ mod codecs;
 mod input_file;
 mod packing;
 mod paths;
+mod rotation;
+mod stray;
 mod stream;
 mod text;
 mod unpack;
@@ -26,6 +29,8 @@ pub(crate) use codecs::Encoder;
 pub(super) use input_file::{FileVisitor, InputFile};
 pub(crate) use packing::Compression;
 pub(super) use paths::expand_paths;
+pub(super) use rotation::{unrotated_file, unrotated_folder};
+pub(super) use stray::is_stray;
 pub(super) use stream::Stream;
 pub(crate) use text::{peek_text, read_text};
 pub(super) use unpack::unpack;

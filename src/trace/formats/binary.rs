@@ -3,7 +3,7 @@
 use crate::trace::binary::{decode, has_magic_number};
 use crate::trace::clean::Cleaner;
 use crate::trace::files::{InputFile, Stream};
-use crate::trace::settings::Settings;
+use crate::trace::settings::{PeerSource, Settings};
 use crate::{Error, Result};
 
 pub(super) fn read(file: &InputFile, stream: &mut Stream, cleaner: &mut Cleaner) -> Result<()> {
@@ -26,6 +26,7 @@ fn has_inapplicable_settings(settings: &Settings) -> bool {
     let applicable = Settings {
         path: settings.path.clone(),
         format: settings.format,
+        peer: (settings.peer.clone()).filter(|peer| !matches!(peer, PeerSource::Column(_))),
         media_only: settings.media_only,
         from: settings.from,
         until: settings.until,

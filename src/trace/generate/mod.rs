@@ -77,5 +77,10 @@ pub fn generate(settings: &GeneratorSettings, seed: u64) -> Result<Loaded> {
     trace.object_names = ObjectNames::Urls(picker.objects.urls);
     trace.check_total_bytes()?;
     let reading = Reading::all_kept("generated", count);
-    Ok(Loaded { trace, reading })
+    Ok(Loaded {
+        trace,
+        reading,
+        account: Default::default(),
+        first_records: Default::default(),
+    })
 }

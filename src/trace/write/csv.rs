@@ -1,11 +1,15 @@
 //! Writing a trace as CSV, which reads back as the same trace.
 
+use std::fmt::Display;
 use std::io::{self, Write};
+use std::num::NonZeroU64;
 
 use crate::Time;
 use crate::trace::dates::SECOND;
+use crate::trace::details::Details;
 use crate::trace::formats::{EPOCH_SECONDS, needs_formula_guard};
 use crate::trace::names::ObjectNames;
+use crate::trace::operation::Operation;
 use crate::trace::requests::Trace;
 
 pub(super) fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
@@ -39,9 +43,35 @@ pub(super) fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
             Some(seconds) => write!(out, ",{seconds}")?,
             None => {}
         }
+        write_details(&trace.details, position, out)?;
         out.write_all(b"\n")?;
     }
     Ok(())
+}
+
+/// Writes a cell for each of the optional columns that the trace has.
+fn write_details(details: &Details, position: usize, out: &mut impl Write) -> io::Result<()> {
+    fn write_cell<T: Display>(cell: Option<Option<T>>, out: &mut impl Write) -> io::Result<()> {
+        match cell {
+            Some(Some(value)) => write!(out, ",{value}"),
+            Some(None) => out.write_all(b","),
+            None => Ok(()),
+        }
+    }
+    write_cell(details.cache_statuses.get(position).copied(), out)?;
+    if !details.peers.is_empty() {
+        out.write_all(b",")?;
+        write_name(details.record(position).peer, out)?;
+    }
+    write_cell(details.ranges.get(position).copied(), out)?;
+    let full_size = details.full_sizes.get(position);
+    write_cell(full_size.map(|&size| NonZeroU64::new(size)), out)?;
+    write_cell(details.lifetimes.get(position).copied(), out)?;
+    let operation = details.operations.get(position);
+    write_cell(
+        operation.map(|operation| operation.or(Some(Operation::Get))),
+        out,
+    )
 }
 
 fn column_names(trace: &Trace) -> Vec<&'static str> {
@@ -56,6 +86,7 @@ fn column_names(trace: &Trace) -> Vec<&'static str> {
         ObjectNames::Urls(_) => "url",
         _ => "key",
     };
+    let details = &trace.details;
     let names = [
         trace.has_times.then_some(time),
         Some(object),
@@ -63,6 +94,12 @@ fn column_names(trace: &Trace) -> Vec<&'static str> {
         trace.clients.is_some().then_some("client"),
         trace.media_types.is_some().then_some("content_type"),
         trace.retrieval_times.is_some().then_some("retrieval_s"),
+        (!details.cache_statuses.is_empty()).then_some("cache_status"),
+        (!details.peers.is_empty()).then_some("peer"),
+        (!details.ranges.is_empty()).then_some("range"),
+        (!details.full_sizes.is_empty()).then_some("full_size"),
+        (!details.lifetimes.is_empty()).then_some("cache_control"),
+        (!details.operations.is_empty()).then_some("operation"),
     ];
     names.into_iter().flatten().collect()
 }

@@ -82,7 +82,12 @@ impl<'a> TraceWriter<'a> {
         let (trace, name) = (self.trace, self.format.name());
         match self.format {
             ExportFormat::Binary => Vec::new(),
-            ExportFormat::Csv => self.query_notice().into_iter().collect(),
+            ExportFormat::Csv => {
+                let has_writes = !trace.details.operations.is_empty();
+                let text = "some requests are not reads: read this file with --methods all";
+                let notices = [self.query_notice(), has_writes.then(|| text.into())];
+                notices.into_iter().flatten().collect()
+            }
             ExportFormat::Squid => self
                 .query_notice()
                 .into_iter()

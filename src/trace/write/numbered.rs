@@ -54,7 +54,11 @@ pub(super) fn loss_notice(trace: &Trace, format_name: &str) -> Option<String> {
         trace.retrieval_times.is_some().then_some("retrieval times"),
         has_fractions.then_some("parts of a second"),
     ];
-    let lost = lost.into_iter().flatten().collect::<Vec<_>>().join(", ");
+    let lost = lost.into_iter().flatten();
+    let lost = lost
+        .chain(trace.details.column_descriptions())
+        .collect::<Vec<_>>()
+        .join(", ");
     (!lost.is_empty()).then(|| format!("{format_name} has no place for {lost}; binary keeps all"))
 }
 

@@ -2,7 +2,9 @@
 
 use std::io::{self, Write};
 
+use crate::trace::cache_status::CacheStatus;
 use crate::trace::dates::SECOND;
+use crate::trace::details::get_sparse;
 use crate::trace::media::MediaType;
 use crate::trace::names::{ObjectNames, StringArena};
 use crate::trace::requests::Trace;
@@ -20,8 +22,19 @@ pub(super) fn notices(trace: &Trace) -> impl Iterator<Item = String> {
             .then_some("spaces, control bytes and `%` in URLs are written as %XX"),
         has_finer_times.then_some("times are cut to whole milliseconds"),
         (trace.clients.is_none()).then_some("the trace has no clients, so this log has one, `-`"),
+        (trace.details.cache_statuses.is_empty()).then_some(
+            "the trace has no cache statuses, so this log's hits and misses are placeholders",
+        ),
     ];
-    notices.into_iter().flatten().map(String::from)
+    let lost = trace.details.column_descriptions();
+    let lost: Vec<_> = lost.filter(|name| *name != "cache statuses").collect();
+    let loss = (!lost.is_empty()).then(|| {
+        format!(
+            "squid has no place for {}; binary keeps all",
+            lost.join(", ")
+        )
+    });
+    notices.into_iter().flatten().map(String::from).chain(loss)
 }
 
 pub(super) fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
@@ -31,10 +44,23 @@ pub(super) fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
         let retrieval_time = trace
             .retrieval_times()
             .map_or(f32::NAN, |all| all[position]);
-        // The elapsed time is read back as a retrieval time only if the request was a miss.
-        let (result, hierarchy) = match retrieval_time.is_nan() {
-            true => ("TCP_HIT", "HIER_NONE"),
-            false => ("TCP_MISS", "HIER_DIRECT"),
+        let status = get_sparse(&trace.details.cache_statuses, position);
+        let result = match status {
+            None if retrieval_time.is_nan() && trace.details.cache_statuses.is_empty() => "TCP_HIT",
+            None | Some(CacheStatus::Miss | CacheStatus::ParentHit) => "TCP_MISS",
+            Some(CacheStatus::Hit) => "TCP_HIT",
+            Some(CacheStatus::Stale) => "TCP_REFRESH_FAIL_OLD",
+            Some(CacheStatus::Revalidated) => "TCP_REFRESH_UNMODIFIED",
+            Some(CacheStatus::Expired) => "TCP_REFRESH_MODIFIED",
+            Some(CacheStatus::Bypass) => "TCP_CLIENT_REFRESH_MISS",
+        };
+        // The elapsed time is read back as a retrieval time only if the request went to the origin.
+        let was_fetched =
+            !retrieval_time.is_nan() && status.is_none_or(CacheStatus::is_origin_fetch);
+        let hierarchy = if was_fetched {
+            "HIER_DIRECT"
+        } else {
+            "HIER_NONE"
         };
         let elapsed = (f64::from(retrieval_time) * 1e3).round() as u64;
         let (seconds, milliseconds) = (time.0 / SECOND, time.0 % SECOND / MILLISECOND);

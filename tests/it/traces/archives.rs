@@ -143,9 +143,10 @@ fn skipped_and_duplicate_files_in_a_folder_get_a_notice() {
     assert!(notices(&found).contains("(read already): logs/access.log"));
     sandbox.write("logs/access.log.gz", gzip(log(0..9).as_bytes()));
     assert!(notices(&sandbox.json("trace stats logs")).contains("count twice"));
-    sandbox
-        .write("logs/keys", "a\nb\n")
-        .refuses("trace stats logs", &["logs/keys", "cannot be merged"]);
+    sandbox.write("logs/keys", "a\nb\n").refuses(
+        "trace stats logs/access.log logs/keys",
+        &["logs/keys", "cannot be merged"],
+    );
 }
 
 #[test]

@@ -76,7 +76,7 @@ fn a_binary_trace_of_version_1_still_opens() {
 fn a_newer_truncated_or_altered_binary_trace_is_refused() {
     let with_byte =
         |place: usize, byte: u8| [&VERSION_1[..place], &[byte], &VERSION_1[place + 1..]].concat();
-    refuses(with_byte(8, 2), "", &["version 2", "newer coopcache"]);
+    refuses(with_byte(8, 3), "", &["version 3", "newer coopcache"]);
     refuses(with_byte(VERSION_1.len() - 6, b'!'), "", &["checksum"]);
     refuses(&VERSION_1[..100], "", &["cut short"]);
     refuses(VERSION_1.repeat(2), "", &["more follows"]);
