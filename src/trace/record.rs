@@ -273,6 +273,8 @@ pub(super) enum LineError {
     OpenQuote,
     /// The line does not fit the format, for the reason given.
     Malformed(&'static str),
+    /// The line does not fit a format string. The text says where the two diverge.
+    Diverges(Box<str>),
     /// A value has two possible meanings. This stops the reading, unless malformed lines are
     /// allowed.
     Ambiguous(Box<Error>),

@@ -181,6 +181,18 @@ choice! {
         OracleGeneral = "oracle-general" | "oraclegeneral" | "oracle",
         /// coopcache's own binary format, which `coopcache trace convert` writes.
         Binary = "binary" | "coopcache" | "bin",
+        /// Lines in the format that `log_format` gives.
+        Declared = "declared",
+        /// The access log of AWS's Application and Classic Load Balancers.
+        Alb = "alb" | "elb",
+        /// Amazon S3's server access log.
+        S3 = "s3",
+        /// HAProxy's default HTTP log.
+        Haproxy = "haproxy",
+        /// lighttpd's default access log.
+        Lighttpd = "lighttpd",
+        /// Traffic Server's `extended` and `extended2` logs.
+        TrafficServer = "traffic-server" | "trafficserver" | "ats",
     }
 }
 

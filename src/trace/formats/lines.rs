@@ -170,6 +170,9 @@ impl LineReader<'_, '_> {
             LineError::Malformed(cause) => {
                 reading.count_malformed(self.file_name, number, cause, line);
             }
+            LineError::Diverges(cause) => {
+                reading.count_malformed(self.file_name, number, &cause, line);
+            }
             LineError::Ambiguous(_) if allow_malformed => {
                 reading.count_malformed(self.file_name, number, "a value is ambiguous", line);
             }

@@ -18,6 +18,7 @@ mod binary;
 mod bu;
 mod common;
 mod csv;
+mod declared;
 mod detect;
 mod json;
 mod keys;

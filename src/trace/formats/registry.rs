@@ -1,7 +1,7 @@
 //! The list of all input formats.
 
 use super::parser::{Candidate, Preview};
-use super::{binary, bu, common, csv, json, keys, oracle, squid, w3c, webcachesim};
+use super::{binary, bu, common, csv, declared, json, keys, oracle, squid, w3c, webcachesim};
 use crate::Result;
 use crate::trace::binary::has_magic_number;
 use crate::trace::clean::Cleaner;
@@ -27,9 +27,15 @@ pub(super) const REGISTRY: [(Format, FormatReader, &str); Format::ALL.len()] = {
     [
         (Format::Binary, Binary { recognizes: has_magic_number, read: binary::read }, "coopcache's own: compact, checked, the fastest to load"),
         (Format::OracleGeneral, Binary { recognizes: oracle::recognizes, read: oracle::read }, "libCacheSim's oracleGeneral"),
+        (Format::Declared, Text(declared::probe), "lines in the format that --log-format gives"),
         (Format::W3c, Text(w3c::probe), "W3C extended logs: IIS, CloudFront"),
         (Format::Json, Text(json::probe), "JSON Lines: nginx, Caddy, Cloudflare and others"),
         (Format::Bu, Text(bu::probe), "the BU-Web-Client traces"),
+        (Format::Alb, Text(declared::probe_alb), "AWS's Application and Classic Load Balancers"),
+        (Format::S3, Text(declared::probe_s3), "Amazon S3's server access log"),
+        (Format::Haproxy, Text(declared::probe_haproxy), "HAProxy's `option httplog`"),
+        (Format::Lighttpd, Text(declared::probe_lighttpd), "lighttpd's default access log"),
+        (Format::TrafficServer, Text(declared::probe_traffic_server), "Traffic Server's `extended` and `extended2` logs"),
         (Format::Squid, Text(squid::probe), "Squid's native access log"),
         (Format::Common, Text(common::probe), "Common and Combined Log Format: Apache, nginx, the Internet Traffic Archive"),
         (Format::Csv, Text(csv::probe), "tables with commas, tabs, semicolons, bars or spaces"),
