@@ -193,6 +193,18 @@ choice! {
         Lighttpd = "lighttpd",
         /// Traffic Server's `extended` and `extended2` logs.
         TrafficServer = "traffic-server" | "trafficserver" | "ats",
+        /// Twitter's cache traces.
+        Twitter = "twitter" | "twemcache",
+        /// Meta's key-value traces, published with CacheLib.
+        MetaKv = "meta-kv",
+        /// Meta's CDN traces, published with CacheLib.
+        MetaCdn = "meta-cdn",
+        /// Wikimedia's CDN traces of 2016 and 2019.
+        Wikimedia = "wikimedia" | "wikipedia",
+        /// The MSR Cambridge block traces.
+        Msr = "msr" | "msr-cambridge",
+        /// The `.lis` traces of the ARC paper.
+        Arc = "arc" | "lis",
     }
 }
 

@@ -26,6 +26,7 @@ mod lines;
 mod oracle;
 mod parser;
 mod registry;
+mod research;
 #[allow(dead_code, reason = "detection does not use all of it yet")]
 mod shapes;
 mod squid;

@@ -1,7 +1,9 @@
 //! The list of all input formats.
 
 use super::parser::{Candidate, Preview};
-use super::{binary, bu, common, csv, declared, json, keys, oracle, squid, w3c, webcachesim};
+use super::{
+    binary, bu, common, csv, declared, json, keys, oracle, research, squid, w3c, webcachesim,
+};
 use crate::Result;
 use crate::trace::binary::has_magic_number;
 use crate::trace::clean::Cleaner;
@@ -27,9 +29,15 @@ pub(super) const REGISTRY: [(Format, FormatReader, &str); Format::ALL.len()] = {
     [
         (Format::Binary, Binary { recognizes: has_magic_number, read: binary::read }, "coopcache's own: compact, checked, the fastest to load"),
         (Format::OracleGeneral, Binary { recognizes: oracle::recognizes, read: oracle::read }, "libCacheSim's oracleGeneral"),
+        (Format::Arc, Binary { recognizes: research::arc::recognizes, read: research::arc::read }, "the ARC paper's .lis traces"),
         (Format::Declared, Text(declared::probe), "lines in the format that --log-format gives"),
         (Format::W3c, Text(w3c::probe), "W3C extended logs: IIS, CloudFront"),
         (Format::Json, Text(json::probe), "JSON Lines: nginx, Caddy, Cloudflare and others"),
+        (Format::Twitter, Text(|preview| Ok(research::probe(Format::Twitter, preview))), "Twitter's cache traces"),
+        (Format::MetaKv, Text(|preview| Ok(research::probe(Format::MetaKv, preview))), "Meta's key-value traces"),
+        (Format::MetaCdn, Text(|preview| Ok(research::probe(Format::MetaCdn, preview))), "Meta's CDN traces"),
+        (Format::Wikimedia, Text(|preview| Ok(research::probe(Format::Wikimedia, preview))), "Wikimedia's CDN traces of 2016 and 2019"),
+        (Format::Msr, Text(|preview| Ok(research::probe(Format::Msr, preview))), "the MSR Cambridge block traces"),
         (Format::Bu, Text(bu::probe), "the BU-Web-Client traces"),
         (Format::Alb, Text(declared::probe_alb), "AWS's Application and Classic Load Balancers"),
         (Format::S3, Text(declared::probe_s3), "Amazon S3's server access log"),

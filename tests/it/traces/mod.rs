@@ -8,6 +8,7 @@ mod logs;
 #[cfg(not(feature = "compression"))]
 mod no_compression;
 mod real;
+mod research;
 mod tables;
 
 use serde_json::Value;
