@@ -74,13 +74,15 @@ impl TableStart {
     }
 
     /// Takes as the header the line with the most cells for which `is_known_name` holds. `lines`
-    /// are the first lines of a file that are not blank.
+    /// are the first lines of a file that are not blank. Without a `delimiter`, the usual ones are
+    /// tried.
     pub(in crate::trace) fn by_known_names(
         lines: &[&[u8]],
+        delimiter: Option<u8>,
         is_known_name: impl Fn(&str) -> bool,
     ) -> Option<Self> {
         let (mut best, mut most_known) = (None, 0);
-        for (start, cells) in candidates(lines, true) {
+        for (start, cells) in candidates(lines, delimiter, true) {
             let names = || cells.iter().map(String::from_utf8_lossy);
             // `/page` and `time:` are data, although their letters spell a known name.
             let is_word = |name: &str| !name.starts_with(['/', '.']) && !name.ends_with(':');
@@ -109,15 +111,21 @@ impl TableStart {
         }
         // A single name above wider rows is a title, and not a header.
         best.filter(|start| {
-            start.width > 1 || Self::by_consistent_rows(lines).is_none_or(|other| other.width == 1)
+            start.width > 1
+                || Self::by_consistent_rows(lines, delimiter).is_none_or(|other| other.width == 1)
         })
     }
 
     /// Takes the first line whose width the following lines share. That line is a header if it has
     /// no numbers and the next line has some.
-    pub(in crate::trace) fn by_consistent_rows(lines: &[&[u8]]) -> Option<Self> {
-        let uncommented =
-            || candidates(lines, false).filter(|(start, _)| !is_comment(lines[start.title_lines]));
+    pub(in crate::trace) fn by_consistent_rows(
+        lines: &[&[u8]],
+        delimiter: Option<u8>,
+    ) -> Option<Self> {
+        let uncommented = || {
+            candidates(lines, delimiter, false)
+                .filter(|(start, _)| !is_comment(lines[start.title_lines]))
+        };
         let first_consistent = |space_delimited: bool| {
             uncommented().find(|(start, _)| {
                 // The last of several lines has nothing to be compared with.
@@ -189,10 +197,15 @@ impl TableStart {
 }
 
 /// Every way to read one of the first lines as the first row of a table, with that row's cells.
-fn candidates(lines: &[&[u8]], has_header: bool) -> impl Iterator<Item = (TableStart, Cells)> {
+fn candidates(
+    lines: &[&[u8]],
+    delimiter: Option<u8>,
+    has_header: bool,
+) -> impl Iterator<Item = (TableStart, Cells)> {
     let lines = lines.iter().take(MAX_TITLE_LINES).enumerate();
     lines.flat_map(move |(title_lines, line)| {
-        DELIMITERS.into_iter().filter_map(move |delimiter| {
+        let usual = DELIMITERS.into_iter().filter(move |_| delimiter.is_none());
+        usual.chain(delimiter).filter_map(move |delimiter| {
             let mut cells = Cells::default();
             let is_closed = cells.split(without_comment_mark(line), delimiter, Quoting::Lenient);
             let start = TableStart {

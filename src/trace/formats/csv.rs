@@ -1,7 +1,7 @@
 //! Logs in the form of a table, with commas, tabs, semicolons, bars or spaces between the cells.
 
 use super::parser::{Candidate, LineParser, ParserNotes, Preview};
-use super::table::{RowDecoder, TablePreview, is_usual_name};
+use super::table::{TablePreview, TableReader, is_usual_name, suggest_columns};
 use crate::trace::columns::Field;
 use crate::trace::delimited::{Cells, TableStart, without_comment_mark};
 use crate::trace::record::{LineError, Record, excerpt};
@@ -11,10 +11,12 @@ use crate::{Error, Result};
 pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
     let (lines, settings) = (&preview.lines[..], preview.settings);
     let is_known_name = |name: &str| is_usual_name(name) || is_assigned_name(name, settings);
+    let delimiter = settings.delimiter.map(|delimiter| delimiter.0);
+    let is_object_given = settings.columns.get(Field::Object).is_some();
     let user_expects_table =
-        settings.format == Some(Format::Csv) || settings.columns.get(Field::Object).is_some();
-    let start = match TableStart::by_known_names(lines, is_known_name) {
-        None if user_expects_table => TableStart::by_consistent_rows(lines),
+        settings.format == Some(Format::Csv) || is_object_given || delimiter.is_some();
+    let start = match TableStart::by_known_names(lines, delimiter, is_known_name) {
+        None if user_expects_table => TableStart::by_consistent_rows(lines, delimiter),
         found => found,
     };
     let Some(start) = start else {
@@ -23,9 +25,23 @@ pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
     if start.has_header && lines.len() == 1 {
         return Ok(Some(Candidate::new(1.0, HeaderOnlyParser)));
     }
-    let table = table_preview(lines, start);
+    let mut table = table_preview(lines, start);
+    table.is_whole_file = preview.is_whole_file;
+    let has_titles = lines[..start.title_lines].iter().any(|line| is_title(line));
+    let may_be_prose = preview.file.is_discovered || (has_titles && !user_expects_table);
+    if may_be_prose && !is_table(&table, &lines[start.title_lines..]) {
+        return Ok(None);
+    }
     let mut notes = ParserNotes::default();
-    let decoder = RowDecoder::new(&table, settings, &mut notes)?;
+    let ends_in_empty_cell =
+        |row: &Vec<Vec<u8>>| row.len() == start.width && row[start.width - 1].is_empty();
+    let max_cells = match table.rows.iter().any(ends_in_empty_cell) {
+        true => start.width,
+        false => usize::MAX,
+    };
+    let Some(reader) = TableReader::unless_unrelated(table, preview, &mut notes)? else {
+        return Ok(None);
+    };
     if let Some(title) = lines[..start.title_lines]
         .iter()
         .find(|line| is_title(line))
@@ -35,41 +51,57 @@ pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
             .notices
             .push(format!("the text above the table is skipped: `{title}`"));
     }
-    let ends_in_empty_cell =
-        |row: &Vec<Vec<u8>>| row.len() == start.width && row[start.width - 1].is_empty();
     let parser = CsvParser {
         start,
         lines_to_skip: start.title_lines + usize::from(start.has_header),
-        min_cells: decoder.used_columns().max().map_or(0, |last| last + 1),
-        max_cells: match table.rows.iter().any(ends_in_empty_cell) {
-            true => start.width,
-            false => usize::MAX,
-        },
+        min_cells: reader
+            .decoder
+            .essential_columns()
+            .max()
+            .map_or(0, |last| last + 1),
+        max_cells,
         header: match start.has_header {
             true => start.first_row(lines),
             false => Cells::default(),
         },
-        decoder,
+        reader,
         cells: Cells::default(),
         notes,
     };
     Ok(Some(Candidate::new(1.0, parser)))
 }
 
+/// Whether `lines`, which begin with the first row of `table`, are a table and not a script or
+/// other prose in which one line happens to list the names of fields.
+fn is_table(table: &TablePreview, lines: &[&[u8]]) -> bool {
+    let data_lines = lines[1..]
+        .iter()
+        .filter(|line| !line.starts_with(b"#"))
+        .count();
+    let is_full = |row: &&Vec<Vec<u8>>| row.len() >= table.names.len();
+    let is_one_word = |row: &Vec<Vec<u8>>| !row[0].contains(&b' ');
+    let is_regular = table.rows.iter().filter(is_full).count() * 10 >= data_lines * 9
+        && (table.names.len() > 1 || table.rows.iter().all(is_one_word));
+    is_regular || (table.rows.len() * 2 >= data_lines && table.holds_data())
+}
+
 /// Returns an error with a remedy if a file that no format has accepted looks like a table.
 pub(super) fn refuse_table_without_known_names(preview: &Preview) -> Result<()> {
     let is_table = |start: &TableStart| start.delimiter != b' ' && start.width > 1;
-    let Some(start) = TableStart::by_consistent_rows(&preview.lines).filter(is_table) else {
+    let Some(start) = TableStart::by_consistent_rows(&preview.lines, None).filter(is_table) else {
         return Ok(());
     };
+    let mut remedy =
+        "map them by name or by position from 1, as in --column time=1,object=2,size=3".to_owned();
+    if let Some(option) = suggest_columns(&table_preview(&preview.lines, start)) {
+        remedy += &format!("; the values here suggest {option}");
+    }
     let start = TableStart {
         has_header: true,
         ..start
     };
-    Err(table_preview(&preview.lines, start).error(
-        "this seems to be a table, but its first row does not say what the columns hold",
-        "map them by name or by position from 1, as in --column time=1,object=2,size=3",
-    ))
+    let cause = "this seems to be a table, but its first row does not say what the columns hold";
+    Err(table_preview(&preview.lines, start).error(cause, &remedy))
 }
 
 /// Whether the user has assigned a column of this name, and not a position, to some field.
@@ -116,8 +148,8 @@ fn table_preview(lines: &[&[u8]], start: TableStart) -> TablePreview {
     TablePreview {
         names,
         rows,
-        has_nested_keys: false,
         comma_groups_digits: start.delimiter == b',',
+        ..TablePreview::default()
     }
 }
 
@@ -135,13 +167,13 @@ struct CsvParser {
     start: TableStart,
     /// The title and header lines that have not been passed yet.
     lines_to_skip: usize,
-    /// A row may lack its last cells, as long as it has all the cells that are read.
+    /// A row may lack its last cells, as long as it has all the essential ones.
     min_cells: usize,
     /// A row may have extra empty cells at its end. That is not allowed if the last column can be
     /// empty, because an extra cell could then be the result of an unquoted delimiter.
     max_cells: usize,
     header: Cells,
-    decoder: RowDecoder,
+    reader: TableReader,
     cells: Cells,
     notes: ParserNotes,
 }
@@ -173,9 +205,10 @@ impl LineParser for CsvParser {
                 "it has fewer cells than the table has columns",
             ));
         }
-        let mut record = self.decoder.decode(&self.cells)?;
+        let mut record = self.reader.decode(&self.cells, &mut self.notes)?;
         record.object = without_formula_guard(record.object);
         record.client = without_formula_guard(record.client);
+        record.peer = without_formula_guard(record.peer);
         Ok(record)
     }
 
@@ -199,11 +232,11 @@ impl CsvParser {
             let cell = self.cells.get(column);
             !cell.is_empty() && self.header.iter().any(|name| equals_name(cell, name))
         };
-        if !self.start.has_header || !self.decoder.used_columns().all(is_column_name) {
+        if !self.start.has_header || !self.reader.decoder.used_columns().all(is_column_name) {
             return Ok(());
         }
         let is_unchanged = |column| equals_name(self.cells.get(column), self.header.get(column));
-        if self.decoder.used_columns().all(is_unchanged) {
+        if self.reader.decoder.used_columns().all(is_unchanged) {
             return Err(LineError::NotARecord);
         }
         let error = Error::input("a second header has the columns in another order")

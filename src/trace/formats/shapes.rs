@@ -9,7 +9,7 @@ use std::net::IpAddr;
 use super::words;
 use crate::trace::media::MediaType;
 use crate::trace::numbers::{parse_integer, parse_scaled};
-use crate::trace::{dates, url};
+use crate::trace::{dates, record, url};
 
 const METHODS: &str = "GET HEAD POST PUT DELETE OPTIONS PATCH CONNECT TRACE PURGE PROPFIND";
 /// The statuses that make up nearly all of a log. A missing status is 0.
@@ -116,20 +116,8 @@ impl Shape {
 /// Whether a value says that there is no value.
 #[inline]
 pub(super) fn is_missing(value: &[u8]) -> bool {
-    matches!(
-        value,
-        b"" | b"-"
-            | b"NA"
-            | b"N/A"
-            | b"n/a"
-            | b"NaN"
-            | b"nan"
-            | b"null"
-            | b"NULL"
-            | b"None"
-            | b"\\N"
-            | b"(empty)"
-    )
+    // Zeek writes this for an empty text or list.
+    record::is_missing(value) || value == b"(empty)"
 }
 
 fn is_listed(word: &[u8], list: &str) -> bool {

@@ -33,8 +33,15 @@ fn the_keys_of_each_server_are_recognised() {
         "request": {"url": "/a", "host": "x.test", "size": 80}, "upstream": {"status": 502},
         "response": {"size": 50, "status": 200, "mime": "image/png"},
     }});
-    for record in [nginx, caddy, cloudflare, nested] {
-        let expected = ["1700000000.250,x.test/a,50,10.0.0.1,image,0.5"];
+    for (record, cache_status) in [
+        (nginx, ""),
+        (caddy, ""),
+        (cloudflare, ",miss"),
+        (nested, ""),
+    ] {
+        let expected = [format!(
+            "1700000000.250,x.test/a,50,10.0.0.1,image,0.5{cache_status}"
+        )];
         assert_eq!(requests(format!("{record}\n"), ""), expected, "{record}");
     }
 }

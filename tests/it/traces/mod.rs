@@ -9,6 +9,8 @@ mod logs;
 mod no_compression;
 mod real;
 mod research;
+mod table_columns;
+mod table_layouts;
 mod tables;
 
 use serde_json::Value;

@@ -6,47 +6,97 @@ use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess,
 
 use crate::trace::delimited::Cells;
 
-/// The keys whose values are needed, nested as in the record.
+/// All keys that have been seen, nested as in the record.
 #[derive(Default)]
 pub(super) struct KeyTree {
-    /// The cell that receives the value at this key, if that value is needed.
+    root: Node,
+    len: usize,
+}
+
+#[derive(Default)]
+struct Node {
+    /// The column of the value at this key, if a scalar has been seen there.
     column: Option<usize>,
-    children: Vec<(String, KeyTree)>,
+    is_selected: bool,
+    children: Vec<(String, Node)>,
 }
 
 impl KeyTree {
-    /// Parses one JSON text, and stores the needed values in their cells.
-    pub fn extract(&self, text: &[u8], cells: &mut Cells) -> serde_json::Result<()> {
-        let mut source = serde_json::Deserializer::from_slice(text);
-        Extractor { tree: self, cells }.deserialize(&mut source)?;
-        source.end()
+    pub fn len(&self) -> usize {
+        self.len
     }
 
-    /// Makes the value at the nested keys `path` go to `column`.
-    pub fn insert(&mut self, path: &[&str], column: usize) {
-        let Some((key, rest)) = path.split_first() else {
-            self.column = Some(column);
-            return;
+    /// Parses one JSON text, and stores the selected values in their cells. Returns whether the
+    /// text has a key that is not in the tree.
+    pub fn extract(&self, text: &[u8], cells: &mut Cells) -> serde_json::Result<bool> {
+        let (mut source, mut has_new_key) = (serde_json::Deserializer::from_slice(text), false);
+        let extractor = Extractor {
+            node: &self.root,
+            cells,
+            has_new_key: &mut has_new_key,
         };
-        let index = self.children.iter().position(|(name, _)| name == key);
-        let index = index.unwrap_or_else(|| {
-            self.children.push(((*key).to_owned(), Self::default()));
-            self.children.len() - 1
-        });
-        self.children[index].1.insert(rest, column);
+        extractor.deserialize(&mut source)?;
+        source.end().map(|()| has_new_key)
+    }
+
+    /// Adds the last key of `path`, unless the tree has `limit` keys. Returns whether it is there.
+    pub fn insert(&mut self, path: &[&str], limit: usize) -> bool {
+        if self.root.find(path).is_none()
+            && self.len < limit
+            && let Some((key, outer)) = path.split_last()
+            && let Some(parent) = self.root.find(outer)
+        {
+            parent.children.push(((*key).to_owned(), Node::default()));
+            self.len += 1;
+        }
+        self.root.find(path).is_some()
+    }
+
+    pub fn set_column(&mut self, path: &[&str], column: usize) {
+        if let Some(node) = self.root.find(path) {
+            node.column = Some(column);
+        }
+    }
+
+    /// Makes `columns` the ones whose values are extracted.
+    pub fn select(&mut self, columns: &[usize]) {
+        self.root.select(columns);
     }
 }
 
-/// A serde visitor that stores a value, or the needed members of an object, in their cells.
+impl Node {
+    fn find(&mut self, path: &[&str]) -> Option<&mut Self> {
+        path.iter().try_fold(self, |node, key| {
+            let child = node.children.iter_mut().find(|(name, _)| name == key);
+            child.map(|(_, child)| child)
+        })
+    }
+
+    fn select(&mut self, columns: &[usize]) {
+        self.is_selected = self.column.is_some_and(|column| columns.contains(&column));
+        for (_, child) in &mut self.children {
+            child.select(columns);
+        }
+    }
+
+    /// Whether this key holds a scalar that is not needed.
+    fn is_skipped(&self) -> bool {
+        self.column.is_some() && !self.is_selected && self.children.is_empty()
+    }
+}
+
+/// A serde visitor that stores a value, or the selected members of an object, in their cells.
 struct Extractor<'a> {
-    tree: &'a KeyTree,
+    node: &'a Node,
     cells: &'a mut Cells,
+    has_new_key: &'a mut bool,
 }
 
 impl Extractor<'_> {
     fn store<E>(self, text: &[u8]) -> Result<(), E> {
-        if let Some(column) = self.tree.column {
-            self.cells.set(column, text);
+        match self.node.column {
+            Some(column) => self.cells.set(column, text),
+            None => *self.has_new_key = true,
         }
         Ok(())
     }
@@ -104,11 +154,18 @@ impl<'de> Visitor<'de> for Extractor<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
-        while let Some(found) = members.next_key_seed(KeyLookup(self.tree))? {
-            match found {
-                Some(tree) => members.next_value_seed(Extractor {
-                    tree,
+        let (children, mut expected) = (&self.node.children[..], 0);
+        while let Some(found) = members.next_key_seed(KeyLookup { children, expected })? {
+            *self.has_new_key |= found.is_none();
+            expected = found.map_or(expected, |index| index + 1);
+            match found
+                .map(|index| &children[index].1)
+                .filter(|node| !node.is_skipped())
+            {
+                Some(node) => members.next_value_seed(Extractor {
+                    node,
                     cells: self.cells,
+                    has_new_key: self.has_new_key,
                 })?,
                 None => drop(members.next_value::<IgnoredAny>()?),
             }
@@ -117,27 +174,30 @@ impl<'de> Visitor<'de> for Extractor<'_> {
     }
 }
 
-/// A serde visitor that looks a key up among the children of a tree.
-struct KeyLookup<'a>(&'a KeyTree);
+/// A serde visitor that finds the index of a key among the children of a node.
+struct KeyLookup<'a> {
+    children: &'a [(String, Node)],
+    /// The index that is tried first. Records seldom change the order of their keys.
+    expected: usize,
+}
 
-impl<'de, 'a> DeserializeSeed<'de> for KeyLookup<'a> {
-    type Value = Option<&'a KeyTree>;
+impl<'de> DeserializeSeed<'de> for KeyLookup<'_> {
+    type Value = Option<usize>;
 
     fn deserialize<D: Deserializer<'de>>(self, source: D) -> Result<Self::Value, D::Error> {
         source.deserialize_bytes(self)
     }
 }
 
-impl<'a> Visitor<'_> for KeyLookup<'a> {
-    type Value = Option<&'a KeyTree>;
+impl Visitor<'_> for KeyLookup<'_> {
+    type Value = Option<usize>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a key")
     }
 
     fn visit_bytes<E>(self, key: &[u8]) -> Result<Self::Value, E> {
-        let mut children = self.0.children.iter();
-        let found = children.find(|(name, _)| name.as_bytes() == key);
-        Ok(found.map(|(_, child)| child))
+        let mut indexes = (self.expected..self.children.len()).chain(0..self.expected);
+        Ok(indexes.find(|&index| self.children[index].0.as_bytes() == key))
     }
 }

@@ -2,25 +2,29 @@
 //!
 //! The keys of the first records are treated as the columns of a table. A nested key is named with
 //! dots, as in `request.uri`, and an array stands for its first item. Once the columns are chosen,
-//! `key_tree.rs` extracts only their values from each line.
+//! `key_tree.rs` extracts only their values from each line, and reports any key that is new.
 
 mod key_tree;
 
-use indexmap::IndexMap;
+use indexmap::IndexSet;
 use serde_json::Value;
 
 use super::parser::{Candidate, LineParser, ParserNotes, Preview};
-use super::table::{RowDecoder, TablePreview};
+use super::table::{RowDecoder, TablePreview, TableReader};
 use super::words;
-use crate::trace::columns::Field;
+use crate::base::names::closest_name;
+use crate::trace::columns::{ColumnName, Field};
 use crate::trace::delimited::Cells;
 use crate::trace::record::{LineError, Record};
-use crate::trace::settings::Format;
+use crate::trace::settings::{Format, Settings};
 use crate::{Error, Result};
 use key_tree::KeyTree;
 
 /// A record without a request is one of the server's own messages if it has any of these keys.
 const MESSAGE_KEYS: [&str; 4] = ["msg", "message", "level", "logger"];
+
+/// Keys beyond this number are ignored. They are data, such as the names of cookies.
+const MAX_KEYS: usize = 1_000;
 
 pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
     let objects: Vec<Value> = preview
@@ -35,34 +39,64 @@ pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
     if share < 0.1 && preview.settings.format != Some(Format::Json) {
         return Ok(None);
     }
-    let mut columns = IndexMap::new();
+    let (mut names, mut keys) = (IndexSet::new(), KeyTree::default());
     let rows = objects.iter().map(|object| {
         let mut row = Vec::new();
-        flatten(object, &mut Vec::new(), &mut columns, &mut row);
+        flatten(object, &mut Vec::new(), &mut keys, &mut |name, text| {
+            let column = names.insert_full(name).0;
+            row.resize(row.len().max(column + 1), Vec::new());
+            row[column] = text.into_bytes();
+            column
+        });
         row
     });
-    let table = TablePreview {
+    let mut table = TablePreview {
         rows: rows.collect(),
-        names: columns.keys().map(|path| path.join(".")).collect(),
+        names: names.into_iter().collect(),
         has_nested_keys: true,
-        comma_groups_digits: false,
+        is_whole_file: preview.is_whole_file,
+        ..TablePreview::default()
     };
+    let awaited_keys = awaited_keys(&table, preview.settings);
+    table.names.extend(awaited_keys.iter().cloned());
     let mut notes = ParserNotes::default();
-    let decoder = RowDecoder::new(&table, preview.settings, &mut notes)?;
-    let mut used_keys = KeyTree::default();
-    for (path, &column) in &columns {
-        if decoder.used_columns().any(|used| used == column) {
-            used_keys.insert(path, column);
-        }
-    }
-    let parser = JsonParser {
-        width: table.names.len(),
-        used_keys,
-        decoder,
+    notes
+        .notices
+        .extend(awaited_keys.iter().map(|key| missing_key_notice(key)));
+    let Some(reader) = TableReader::unless_unrelated(table, preview, &mut notes)? else {
+        return Ok(None);
+    };
+    let mut parser = JsonParser {
+        keys,
+        reader,
         cells: Cells::default(),
         notes,
     };
+    parser.select_keys();
     Ok(Some(Candidate::new(share.max(0.5), parser)))
+}
+
+/// The keys that the user has assigned, and that may yet appear after the first records.
+fn awaited_keys(table: &TablePreview, settings: &Settings) -> Vec<String> {
+    let may_be_late =
+        |field: &&Field| !table.is_whole_file && !RowDecoder::is_fixed_by_first_rows(**field);
+    let given = Field::ALL
+        .iter()
+        .filter(may_be_late)
+        .filter_map(|field| settings.columns.get(*field));
+    // A name that is very close to a known key is that key, or a mistake in typing it.
+    let is_unknown = |key: &String| {
+        let closest = closest_name(key, table.names.iter().map(String::as_str));
+        closest.is_none_or(|name| {
+            strsim::damerau_levenshtein(&name.to_lowercase(), &key.to_lowercase()) > 2
+        }) && key.parse::<usize>().is_err()
+            && !key.eq_ignore_ascii_case(ColumnName::ABSENT)
+    };
+    given.map(|key| key.0.clone()).filter(is_unknown).collect()
+}
+
+fn missing_key_notice(key: &str) -> String {
+    format!("no record has the key `{key}`, which --column names")
 }
 
 /// Returns an error with a remedy if a file begins as JSON although none of its lines is an object.
@@ -128,46 +162,81 @@ fn with_valid_escapes(text: &[u8]) -> Vec<u8> {
     repaired
 }
 
-/// Stores each scalar in `value`, which is at the nested keys `path`, in `row`. A path that is new
-/// to `columns` gets the next column.
+/// Enters the keys of `value`, which is at the nested keys `path`, in `keys`. `store` receives the
+/// dotted name and the text of each scalar, and returns its column.
 fn flatten<'a>(
     value: &'a Value,
     path: &mut Vec<&'a str>,
-    columns: &mut IndexMap<Vec<&'a str>, usize>,
-    row: &mut Vec<Vec<u8>>,
+    keys: &mut KeyTree,
+    store: &mut impl FnMut(String, String) -> usize,
 ) {
-    /// Keys beyond this number are ignored. They are data, such as the names of cookies.
-    const MAX_KEYS: usize = 1_000;
     let text = match value {
         Value::Object(members) => {
             for (key, member) in members {
                 path.push(key);
-                flatten(member, path, columns, row);
+                if keys.insert(path, MAX_KEYS) {
+                    flatten(member, path, keys, store);
+                }
                 path.pop();
             }
             return;
         }
         Value::Array(items) => {
-            return flatten(items.first().unwrap_or(&Value::Null), path, columns, row);
+            return flatten(items.first().unwrap_or(&Value::Null), path, keys, store);
         }
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
         other => other.to_string(),
     };
-    let next = columns.len();
-    if next < MAX_KEYS || columns.contains_key(path) {
-        let column = *columns.entry(path.clone()).or_insert(next);
-        row.resize(row.len().max(column + 1), Vec::new());
-        row[column] = text.into_bytes();
-    }
+    keys.set_column(path, store(path.join("."), text));
 }
 
 struct JsonParser {
-    width: usize,
-    used_keys: KeyTree,
-    decoder: RowDecoder,
+    keys: KeyTree,
+    reader: TableReader,
     cells: Cells,
     notes: ParserNotes,
+}
+
+impl JsonParser {
+    /// Makes the keys that the reader uses or watches the ones that are extracted.
+    fn select_keys(&mut self) {
+        self.keys
+            .select(&self.reader.needed_columns().collect::<Vec<_>>());
+        if self.keys.len() >= MAX_KEYS {
+            let notice = format!("only the first {MAX_KEYS} different keys are examined");
+            self.notes.notices.push(notice);
+        }
+    }
+
+    /// Fills the cells from the record `text`, and returns whether it has a key that is new.
+    #[inline]
+    fn extract(&mut self, text: &[u8]) -> Result<bool, LineError> {
+        let mut extract = |text: &[u8]| {
+            self.cells.reset(self.reader.names().len());
+            self.keys.extract(text, &mut self.cells)
+        };
+        let extracted = extract(text).or_else(|_| extract(&with_valid_escapes(text)));
+        extracted.map_err(|_| LineError::Malformed("it is not valid JSON"))
+    }
+
+    /// Gives the new keys of the record `text` their columns, and has the reader judge them.
+    #[cold]
+    fn review(&mut self, text: &[u8]) -> Result<(), LineError> {
+        if let Some(object) = parse_value(text) {
+            flatten(&object, &mut Vec::new(), &mut self.keys, &mut |name, _| {
+                let obsolete = missing_key_notice(&name);
+                self.notes.notices.retain(|notice| *notice != obsolete);
+                self.reader.column_named(name)
+            });
+        }
+        self.keys
+            .select(&(0..self.reader.names().len()).collect::<Vec<_>>());
+        self.extract(text)?;
+        self.reader.review(&self.cells, &mut self.notes)?;
+        self.select_keys();
+        Ok(())
+    }
 }
 
 impl LineParser for JsonParser {
@@ -176,14 +245,9 @@ impl LineParser for JsonParser {
             return Err(LineError::NotARecord);
         }
         let text = object_text(line).ok_or(LineError::Malformed("it is not a JSON object"))?;
-        let mut extract = |text: &[u8]| {
-            self.cells.reset(self.width);
-            self.used_keys.extract(text, &mut self.cells)
-        };
-        let extracted = extract(text).or_else(|_| extract(&with_valid_escapes(text)));
-        extracted.map_err(|_| LineError::Malformed("it is not valid JSON"))?;
+        let has_new_key = self.extract(text)? && self.keys.len() < MAX_KEYS;
         let lacks = |field| {
-            let column = self.decoder.column(field);
+            let column = self.reader.decoder.column(field);
             column.is_none_or(|column| self.cells.get(column).is_empty())
         };
         if lacks(Field::Object) && lacks(Field::Size) && lacks(Field::Status) {
@@ -193,7 +257,10 @@ impl LineParser for JsonParser {
                 false => LineError::Malformed("it lacks the keys that the first records have"),
             });
         }
-        self.decoder.decode(&self.cells)
+        if has_new_key || self.reader.needs_review(&self.cells) {
+            self.review(text)?;
+        }
+        self.reader.decoder.decode(&self.cells)
     }
 
     fn notes(&self) -> Option<&ParserNotes> {

@@ -1,28 +1,36 @@
 //! Records as rows of named columns, which is what CSV, W3C and JSON logs have in common.
 //!
 //! A format builds a [`TablePreview`] of its column names and first rows. From that, [`RowDecoder`]
-//! decides once how to read the columns, and then turns each row of the file into a record.
+//! decides how to read the columns, and then turns each row of the file into a record.
+//! [`TableReader`] revises those decisions if a later row shows a new column.
 //!
 //! | File | Job |
 //! |---|---|
-//! | `vocabulary.rs` | Lists the usual names for each field. A new name goes here. |
-//! | `evidence.rs` | Tests whether a column's values fit a field. |
-//! | `column_map.rs` | Holds the column of each field, and finds a column by name. |
+//! | `vocabulary.rs` | Lists the usual names for each field. |
+//! | `name.rs`, `evidence.rs` | Judge any other column by the words in its name and by its values. |
+//! | `column_map.rs` | Holds the column of each field, and finds the column for one field. |
 //! | `assign.rs` | Assigns columns to all fields, and refuses to guess in ambiguous cases. |
-//! | `time_parser.rs`, `values.rs` | Parse times, and the other kinds of cells. |
-//! | `decoder.rs` | Turns a row into a record. |
+//! | `audit.rs` | Checks the unused columns and the plausibility of the used ones. |
+//! | `time_parser.rs`, `durations.rs`, `values.rs` | Parse times, durations and other cells. |
+//! | `decoder.rs`, `reader.rs` | Turn a row into a record. |
 
 mod assign;
+mod audit;
 mod column_map;
 mod decoder;
+mod durations;
 mod evidence;
+mod name;
 mod preview;
+mod reader;
 mod time_parser;
 mod values;
 mod vocabulary;
 
+pub(super) use assign::suggest_columns;
 pub(super) use decoder::RowDecoder;
 pub(super) use preview::TablePreview;
+pub(super) use reader::TableReader;
 pub(in crate::trace) use time_parser::EPOCH_SECONDS;
 pub(super) use time_parser::TimeParser;
 pub(super) use values::check_name;

@@ -2,11 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::evidence::{is_request_line, mostly};
-use super::values;
-use super::vocabulary::canonical;
+use super::vocabulary::{canonical, is_named_like};
 use crate::Error;
 use crate::trace::columns::Field;
+use crate::trace::formats::shapes::{Shape, is_missing};
 use crate::trace::record::excerpt;
 
 #[derive(Default)]
@@ -17,6 +16,10 @@ pub(in crate::trace::formats) struct TablePreview {
     pub has_nested_keys: bool,
     /// Whether a comma in a number can only be a thousands separator.
     pub comma_groups_digits: bool,
+    /// Whether `rows` are all the rows of the table.
+    pub is_whole_file: bool,
+    /// Whether the file states its date outside of the rows, so that they need only a time of day.
+    pub has_stated_date: bool,
 }
 
 impl TablePreview {
@@ -30,7 +33,7 @@ impl TablePreview {
     /// The column's cells, without those that mark a missing value.
     pub(super) fn values(&self, column: usize) -> Vec<&[u8]> {
         let mut cells = self.cells(column);
-        cells.retain(|cell| !values::is_missing(cell));
+        cells.retain(|cell| !is_missing(cell));
         cells
     }
 
@@ -66,17 +69,23 @@ impl TablePreview {
             .collect()
     }
 
-    /// Whether the column mostly holds whole request lines, such as `GET /a HTTP/1.1`.
-    pub(super) fn has_request_lines(&self, column: usize) -> bool {
-        mostly(&self.values(column), is_request_line)
+    /// Whether some column holds numbers, dates or URLs in most rows, which prose does not.
+    pub fn holds_data(&self) -> bool {
+        (0..self.names.len()).any(|column| {
+            let values = self.values(column);
+            values.len() * 2 > self.rows.len() && Shape::of_most(&values) != Shape::Text
+        })
     }
 
-    /// Whether no value occurs twice in the column, as is the case for row numbers.
-    pub(super) fn has_unique_values(&self, column: usize) -> bool {
-        let mut seen = HashSet::new();
-        self.values(column)
-            .into_iter()
-            .all(|value| seen.insert(value))
+    /// Whether some column could name an object. If none does, the table is no log of requests.
+    pub fn may_name_objects(&self) -> bool {
+        (0..self.names.len()).any(|column| {
+            is_named_like(Field::Object, &self.names[column])
+                || matches!(
+                    Shape::of_most(&self.values(column)),
+                    Shape::Url | Shape::RequestLine
+                )
+        })
     }
 
     /// Whether the values of two columns correspond one to one, and so identify the same things.

@@ -7,16 +7,19 @@ use std::ops::Range;
 
 use super::{values, vocabulary};
 use crate::trace::dates::{self, AMBIGUOUS_PATTERNS, SECOND};
+use crate::trace::formats::shapes::is_missing;
 use crate::trace::numbers::{has_lost_digits, parse_scaled, without_exponent, without_grouping};
 use crate::trace::record::{LineError, excerpt};
 use crate::trace::settings::{Settings, TimeUnit};
 use crate::{Error, Result, Time};
 
 /// The years 1985 to 2099, in seconds since 1970. A number falls in this range in at most one of
-/// the four units of time, which identifies its unit.
+/// the units of time, which identifies its unit.
 pub(in crate::trace) const EPOCH_SECONDS: Range<u64> = 500_000_000..4_102_444_800;
 /// The same years in the day numbers that spreadsheets use for dates.
 const SPREADSHEET_DAYS: Range<u64> = 31_048..73_051;
+/// The 100 ns ticks from the years 1601 and 1, where Windows and .NET start counting, to 1970.
+const TICKS_BEFORE_1970: [u64; 2] = [116_444_736_000_000_000, 621_355_968_000_000_000];
 /// The pattern of a date and time that is written as 14 digits.
 const COMPACT_PATTERN: &str = "%Y%m%d%H%M%S";
 
@@ -26,6 +29,10 @@ pub(in crate::trace::formats) enum TimeParser {
     Epoch { unit: u64 },
     /// Numbers since any start, in a `unit` of nanoseconds.
     Relative { unit: u64 },
+    /// Ticks of 100 ns, of which `before_1970` had passed by that year.
+    Ticks { before_1970: u64 },
+    /// Times of day, which count from the midnight of a date that the caller knows.
+    TimesOfDay,
     /// Dates in any unambiguous form, or in the order of day and month that the first rows showed.
     Dates { date_pattern: Option<&'static str> },
     /// Dates and times in this `strptime` pattern.
@@ -46,20 +53,32 @@ impl TimeParser {
         if let Some(pattern) = &settings.time_format {
             return Ok(Self::Pattern(pattern.clone()));
         }
-        if let Some(unit) = settings.time_unit {
-            return Ok(relative(unit));
-        }
         let mut numbers: Vec<u64> = cells
             .iter()
             .filter_map(|cell| parse_number(cell, 1))
             .collect();
+        numbers.sort_unstable();
+        let ticks_since = |before_1970: u64| {
+            let ticks = numbers.get(numbers.len() / 2)?.checked_sub(before_1970)?;
+            let is_recent = EPOCH_SECONDS.contains(&(ticks / (SECOND / 100)));
+            is_recent.then_some(Self::Ticks { before_1970 })
+        };
+        if let Some(unit) = settings.time_unit {
+            let ticks = TICKS_BEFORE_1970.into_iter().find_map(ticks_since);
+            return Ok(ticks
+                .filter(|_| unit == TimeUnit::Ticks)
+                .unwrap_or(relative(unit)));
+        }
         if numbers.len() * 2 < cells.len() || numbers.is_empty() {
             return Self::detect_dates(cells);
         }
         if let Some(unit) = vocabulary::unit_in_name(name) {
             return Ok(relative(unit));
         }
-        numbers.sort_unstable();
+        // The ticks of .NET are not detected, since they could be nanoseconds of about 1990.
+        if let Some(windows_ticks) = ticks_since(TICKS_BEFORE_1970[0]) {
+            return Ok(windows_ticks);
+        }
         let (first_decile, median) = (numbers[numbers.len() / 10], numbers[numbers.len() / 2]);
         let mut units = TimeUnit::ALL.iter().map(|unit| unit.nanoseconds());
         if let Some(unit) = units.find(|unit| EPOCH_SECONDS.contains(&(median / (SECOND / unit))))
@@ -82,7 +101,7 @@ impl TimeParser {
         }
         if median >= EPOCH_SECONDS.start {
             let cause = format!("the unit of times near {median} is unclear");
-            return Err(Error::input(cause).remedy("give --time-unit s, ms, us or ns"));
+            return Err(Error::input(cause).remedy("give --time-unit s, ms, us, ns or 100ns"));
         }
         notices.push(
             "times are small numbers, taken as seconds; if they are not, give --time-unit".into(),
@@ -91,7 +110,7 @@ impl TimeParser {
     }
 
     fn detect_dates(cells: &[&[u8]]) -> Result<Self> {
-        let Some(first) = cells.iter().find(|cell| !values::is_missing(cell)) else {
+        let Some(first) = cells.iter().find(|cell| !is_missing(cell)) else {
             return Ok(Self::Dates { date_pattern: None });
         };
         for [day_first, month_first] in AMBIGUOUS_PATTERNS {
@@ -153,6 +172,12 @@ impl TimeParser {
                 .map(Time)
                 .or_else(|| dates::parse(cell)),
             Self::Relative { unit } => parse_number(cell, *unit).map(Time),
+            Self::Ticks { before_1970 } => parse_number(cell, 1)
+                .and_then(|ticks| ticks.checked_sub(*before_1970)?.checked_mul(100))
+                .map(Time),
+            Self::TimesOfDay => dates::parse_time_of_day(cell)
+                .and_then(|time| time.try_into().ok())
+                .map(Time),
             Self::Dates { date_pattern } => date_pattern
                 .and_then(|pattern| dates::parse_with_date_pattern(pattern, cell))
                 .or_else(|| dates::parse(cell)),

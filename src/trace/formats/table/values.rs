@@ -1,26 +1,9 @@
 //! Parsing the cells of a log's table, in the forms that exports and spreadsheets give them.
 
+use crate::trace::formats::shapes::is_missing;
 use crate::trace::formats::words::{self, Words};
 use crate::trace::numbers::{has_lost_digits, parse_scaled, without_exponent, without_grouping};
 use crate::trace::record::LineError;
-
-/// Whether a cell, of a number or an optional field, says that there is no value.
-#[inline]
-pub(super) fn is_missing(cell: &[u8]) -> bool {
-    matches!(
-        cell,
-        b"" | b"-"
-            | b"NA"
-            | b"N/A"
-            | b"n/a"
-            | b"NaN"
-            | b"nan"
-            | b"null"
-            | b"NULL"
-            | b"None"
-            | b"\\N"
-    )
-}
 
 /// The cell, or an empty text if it marks a missing value.
 #[inline]
@@ -72,6 +55,11 @@ pub(super) fn parse_size(cell: &[u8], comma_groups_digits: bool) -> Result<u64, 
     }
 }
 
+/// Whether the cell is a size, or a number that would be reported as an ambiguous one.
+pub(super) fn may_be_size(cell: &[u8]) -> bool {
+    !matches!(parse_size(cell, true), Err(LineError::Malformed(_)))
+}
+
 /// Parses a size that has a sign, decimals, an exponent or thousands separators.
 #[cold]
 fn parse_formatted_size(cell: &[u8], comma_groups_digits: bool) -> Result<u64, LineError> {
@@ -110,6 +98,24 @@ pub(super) fn parse_decimal(cell: &[u8], scale: u64) -> Option<u64> {
     let first = Words(cell).next()?;
     let first = first.strip_suffix(b",").unwrap_or(first);
     parse_scaled(first, scale).or_else(|| parse_scaled(&without_exponent(first)?, scale))
+}
+
+/// Whether all values are `true`, `false`, `1` or `0`.
+pub(super) fn are_flags(values: &[&[u8]]) -> bool {
+    let is_flag = |value: &&[u8]| {
+        matches!(
+            &value.to_ascii_lowercase()[..],
+            b"1" | b"0" | b"true" | b"false"
+        )
+    };
+    !values.is_empty() && values.iter().all(is_flag)
+}
+
+/// Splits a byte range without a unit, such as Akamai's `0-499`, into its first and last byte.
+pub(super) fn split_bare_range(cell: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (first, rest) = cell.split_at(memchr::memchr(b'-', cell)?);
+    let is_number = |text: &[u8]| text.iter().all(u8::is_ascii_digit);
+    (!first.is_empty() && is_number(first) && is_number(&rest[1..])).then(|| (first, &rest[1..]))
 }
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
 //! The usual names of columns and JSON keys.
 //!
+//! These names are trusted without a look at the values. `evidence.rs` judges all other columns.
 //! All names are listed as [`canonical`] gives them. A family is a space-separated list of names.
 
+use super::name::{Name, is_listed};
 use crate::trace::columns::Field;
 use crate::trace::settings::TimeUnit;
 
@@ -92,15 +94,25 @@ pub(super) fn specific_names(field: Field) -> Families {
         Field::ContentType => &[
             "senthttpcontenttype respheaderscontenttype edgeresponsecontenttype sccontenttype \
              rscontenttype responsecontenttype httpresponsemimetype contenttype mimetype mime \
-             mediatype",
+             mediatype rspcontenttype respmimetypes",
         ],
         Field::Retrieval => &[
             "retrieval retrievaltime fetchtime upstreamresponsetime originresponseduration \
              timetaken elapsed elapsedtime duration latency responsetime",
         ],
-        _ => &[],
+        Field::CacheStatus => {
+            &["xedgeresulttype cachecachestatus upstreamcachestatus cachestatus cacheresult"]
+        }
+        Field::Peer => &["peer xedgelocation edgecolocode fastlyserver edgeip scomputername pop"],
+        Field::FullSize => &["fullsize"],
+        Field::CacheControl => &["cachecontrol"],
+        Field::Range | Field::RangeStart | Field::RangeEnd | Field::Ttl => &[],
+        Field::Operation | Field::Count | Field::KeySize => &[],
     }
 }
+
+/// Names of the size of a whole object, which differs from that of a response with a byte range.
+pub(super) const FULL_SIZE_NAMES: &str = "objectsize objsize filesize";
 
 /// The names that identify the column of `field` only if no column has a specific name, and the
 /// column's values fit the field.
@@ -125,15 +137,8 @@ pub(super) fn generic_names(field: Field) -> Families {
     }
 }
 
-/// Names of a column with the cache status. The duration of a hit is not a retrieval time.
-pub(super) const CACHE_STATUS_NAMES: &str =
-    "xedgeresulttype cachecachestatus upstreamcachestatus cachestatus cacheresult";
-
 /// Names that show a table to be made from Common Log Format, in which `host` is the client.
 pub(super) const COMMON_LOG_NAMES: &str = "logname ident identity rfc931 authuser response";
-
-/// Names of a column that may hold the site, or may hold only the machine that wrote the log.
-pub(super) const POSSIBLE_SITE_NAMES: &str = "server hostname site ssitename host";
 
 /// The name in lower case, with only its letters and digits.
 pub(super) fn canonical(name: &str) -> String {
@@ -141,17 +146,31 @@ pub(super) fn canonical(name: &str) -> String {
     kept.flat_map(char::to_lowercase).collect()
 }
 
-pub(super) fn is_in_family(name: &str, family: &str) -> bool {
-    family.split(' ').any(|usual| usual == name)
+/// Whether the name, or the last part of a nested key, is a specific name of `field`.
+pub(super) fn is_named_like(field: Field, name: &str) -> bool {
+    let forms = [name, name.rsplit('.').next().unwrap_or(name)].map(canonical);
+    !Name::new(name).has_other_subject()
+        && forms
+            .iter()
+            .any(|form| is_in(field, form, specific_names(field)))
+        || is_in(field, &forms[0], specific_names(field))
 }
 
-/// Whether a header's cell is a usual name of any field.
-pub(in crate::trace::formats) fn is_usual_name(name: &str) -> bool {
-    let name = canonical(name);
-    Field::ALL.iter().any(|&field| {
-        let families = || specific_names(field).iter().chain(generic_names(field));
-        spellings(field, &name).any(|name| families().any(|family| is_in_family(name, family)))
-    })
+/// Whether a cell reads like the name of a field, so that its row may be a header.
+pub(in crate::trace::formats) fn is_usual_name(cell: &str) -> bool {
+    let name = canonical(cell);
+    let is_name_of = |&field: &Field| {
+        is_in(field, &name, specific_names(field)) || is_in(field, &name, generic_names(field))
+    };
+    Field::ALL
+        .iter()
+        .filter(|field| !field.is_extra())
+        .any(is_name_of)
+        || (!cell.contains(['/', '=', ' ']) && Name::new(cell).is_made_of_known_words())
+}
+
+fn is_in(field: Field, name: &str, families: Families) -> bool {
+    spellings(field, name).any(|name| families.iter().any(|family| is_listed(name, family)))
 }
 
 /// The suffixes that state a unit of time. A suffix comes before any shorter one that it ends with.
