@@ -101,6 +101,14 @@ fn a_column_that_could_change_the_counts_stops_the_reading_and_both_remedies_wor
             "url,size,payload_len\n/a,5,9000\n",
             [[1, 0, 1, 9000], [1, 0, 1, 5]],
         ),
+        (
+            "url,content_length,body_sent\n/a,12,7000\n",
+            [[1, 0, 1, 7000], [1, 0, 1, 12]],
+        ),
+        (
+            "{\"path\":\"/a\",\"size\":5,\"query\":{\"page\":2}}\n{\"path\":\"/a\",\"size\":5}\n",
+            [[1, 0, 1, 5], [2, 0, 1, 10]],
+        ),
         ("key,size,count\nk,5,3\n", [[3, 0, 1, 15], [1, 0, 1, 5]]),
         (
             "url,size,rc\n/a,5,200\n/b,5,404\n",
@@ -145,6 +153,11 @@ fn a_lesser_doubt_gets_a_notice_whose_remedy_works() {
             "url,size,wire_bytes\n/a,5,305\n",
             [1, 0, 1, 5],
             [1, 0, 1, 305],
+        ),
+        (
+            "url,size,client_ip\n/a,5,50001\n",
+            [1, 1, 1, 5],
+            [1, 0, 1, 5],
         ),
         ("key,key_size,size\nk,2,5\n", [1, 0, 1, 5], [1, 0, 1, 7]),
         (
@@ -396,6 +409,12 @@ fn any_delimiter_can_be_given() {
     );
     let flags = "--delimiter : --column object=1,size=2";
     assert_eq!(requests("a;b:5\nc;d:7\n", flags), ["a;b,5", "c;d,7"]);
+}
+
+#[test]
+fn a_column_of_whole_times_is_preferred_to_one_of_days() {
+    let log = "date,req_time,key,size\n2023-11-14,2023-11-14T22:13:20Z,k,5\n";
+    assert_eq!(requests(log, ""), ["1700000000,k,5"]);
 }
 
 #[test]

@@ -34,7 +34,19 @@ pub(super) fn assign_columns(map: &mut ColumnMap) -> Result<()> {
         }
     }
     // Without a column of times, a column named like a date holds the whole time.
-    if map.is_undecided(Field::Time) {
+    let has_only_days = |date: usize| {
+        let sample = &map.samples[date];
+        sample.shape == Shape::Date
+            && sample
+                .values
+                .iter()
+                .all(|day| day.len() <= "2024-01-31".len())
+    };
+    if map.is_undecided(Field::Time)
+        && !(map.get(Field::Date).is_some_and(has_only_days)
+            && !map.is_given(Field::Date)
+            && map.find_by_evidence(Field::Time)?.is_some())
+    {
         map.swap(Field::Time, Field::Date);
     }
     for &field in Field::ALL {

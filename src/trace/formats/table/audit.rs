@@ -29,6 +29,7 @@ struct Doubt {
 /// Returns an error that names every serious doubt, with the options that settle them either way.
 pub(super) fn check_assignment(map: &mut ColumnMap) -> Result<()> {
     check_sizes_are_not_statuses(map)?;
+    check_addresses_are_not_ports(map);
     let objects = object_names(map);
     let objects: Vec<&[u8]> = objects.iter().map(Vec::as_slice).collect();
     let (mut causes, mut to_use, mut to_keep) = (Vec::new(), Vec::new(), Vec::new());
@@ -235,6 +236,22 @@ fn check_sizes_are_not_statuses(map: &mut ColumnMap) -> Result<()> {
         return Ok(());
     }
     Err(map.table.error(&cause, &remedy))
+}
+
+/// Numbers are valid names of clients, but not in a column that is named as an address.
+fn check_addresses_are_not_ports(map: &mut ColumnMap) {
+    if let Some(client) = map
+        .get(Field::Client)
+        .filter(|_| !map.is_given(Field::Client))
+        && map.samples[client].name.ends_in("ip addr address")
+        && shapes::are_ports(&map.samples[client].values)
+    {
+        map.notices.push(format!(
+            "all clients in {} look like port numbers; if they are, give {}",
+            map.quoted(client),
+            map.option(Field::Client, None)
+        ));
+    }
 }
 
 /// Enters every column in `account`, as used, as known to be irrelevant, or as unused.

@@ -173,6 +173,7 @@ impl<'a> ColumnMap<'a> {
                 name,
                 values,
                 shape,
+                ..
             } = &self.samples[column];
             let preference = match field {
                 Field::Client => shapes::distinct(values),

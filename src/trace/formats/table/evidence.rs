@@ -47,12 +47,18 @@ pub(super) struct ColumnSample<'a> {
     /// The cells that are not missing.
     pub values: Vec<&'a [u8]>,
     pub shape: Shape,
+    /// Whether this is one parameter of a query that is logged as a JSON object, like `query.page`.
+    is_query_parameter: bool,
 }
 
 impl<'a> ColumnSample<'a> {
     pub fn new(name: &str, values: Vec<&'a [u8]>) -> Self {
         Self {
             name: Name::new(name),
+            is_query_parameter: name
+                .rsplit('.')
+                .skip(1)
+                .any(|key| Name::new(key).has("query args")),
             shape: Shape::of_most(&values),
             values,
         }
@@ -94,13 +100,14 @@ impl<'a> ColumnSample<'a> {
                 let is_free_text = is(Shape::Text) && !name.has("is has");
                 Evidence::new(
                     is_named && is(Shape::Query),
-                    is(Shape::Query) || (is_named && is_free_text),
+                    is(Shape::Query) || (is_named && is_free_text) || self.is_query_parameter,
                 )
             }
             Field::Size => {
                 let is_of_response = self.is_of_response();
                 let is_of_request = name.has("request req cs received recv rcvd in read upload");
-                let fits = name.has("size bytes length len octets")
+                let fits = (name.has("size bytes length len octets")
+                    || (name.has("body") && name.has("sent")))
                     && mostly(values, values::may_be_size)
                     && !name.has("header headers overhead key uncompressed range window")
                     && (is_of_response || !is_of_request);
