@@ -33,6 +33,10 @@
 //! | `formats/` | A stream, whose format it detects | Records (`record.rs`) |
 //! | `clean/` | The records of all files | A `Trace` (`requests.rs`) and a `Reading` |
 //!
+//! `cache_status.rs`, `byte_range.rs`, `lifetime.rs` and `operation.rs` parse the fields that only some
+//! logs have, and `details.rs` stores them. `account.rs` and `first_records.rs` hold what
+//! `trace stats` shows of how a log was understood.
+//!
 //! `binary/` encodes and decodes coopcache's own format, `write/` writes every output format,
 //! `generate/` is the workload generator, and `profile.rs` computes the statistics of a trace.
 //! `files/`, `delimited/` (CSV and similar text) and `numbers.rs` know nothing about requests, so

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::support::load_files;
-use crate::trace::{Settings, TraceBuilder, TraceRow};
+use crate::trace::{CacheStatus, Lifetime, Operation, Settings, TraceBuilder, TraceRow};
 use crate::{Bytes, ClientId, ObjectId, Span, Time};
 
 const OBJECTS: [&str; 6] = ["/a.gif", "/b/", "http://x/c.mp4", "/d?q", "007", "7"];
@@ -51,6 +51,43 @@ proptest! {
         let read = load_files(&[csv], &settings).unwrap().trace;
         prop_assert_eq!(format!("{:?}", builder.build().unwrap()), format!("{read:?}"));
     }
+}
+
+#[test]
+fn the_optional_fields_of_a_row_equal_those_of_a_csv_file() {
+    let row = |second| TraceRow::new(Time(0) + Span::from_secs(second), "a", Bytes(5));
+    let mut builder = TraceBuilder::with_keys();
+    let hit = row(2)
+        .cache_status(CacheStatus::Stale)
+        .retrieval_time(Span::from_secs(9));
+    builder
+        .push(hit.peer("fra").range(5..=9).full_size(Bytes(10)))
+        .unwrap();
+    let write = row(1)
+        .operation(Operation::Set)
+        .lifetime(Lifetime::Seconds(60));
+    builder.push(write.peer("ams")).unwrap();
+    let outside = builder.push(row(3).range(5..=10).full_size(Bytes(10)));
+    assert!(
+        outside
+            .unwrap_err()
+            .to_string()
+            .contains("outside its object")
+    );
+
+    let csv = "time_s,key,size,retrieval_s,cache_status,peer,range,ttl,op\n\
+               2,a,5,9,STALE,fra,bytes 5-9/10,,get\n\
+               1,a,5,,,ams,,60,set\n";
+    let settings = Settings {
+        methods: Vec::new(),
+        ..Settings::default()
+    };
+    let read = load_files(&[csv], &settings).unwrap().trace;
+    assert_eq!(read.details.column_descriptions().count(), 6);
+    assert_eq!(
+        format!("{:?}", builder.build().unwrap()),
+        format!("{read:?}")
+    );
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use super::support::{EXTENSIONS, any_trace, load_files, written};
+use super::support::{EXTENSIONS, load_files, trace_with_details, written};
 use crate::trace::{ExportFormat, Format, Profile, Settings};
 
 /// A valid record or two in each text format.
@@ -75,12 +75,12 @@ proptest! {
 
     #[test]
     fn an_edited_binary_or_compressed_trace_is_never_read_as_a_different_trace(
-        trace in any_trace(),
+        trace in trace_with_details(),
         edits in edits(),
         extension in prop::sample::select(EXTENSIONS),
     ) {
         let format = if extension.is_empty() { ExportFormat::Binary } else { ExportFormat::Csv };
-        let settings = Settings { keep_queries: true, ..Settings::default() };
+        let settings = Settings { keep_queries: true, methods: Vec::new(), ..Settings::default() };
         let intact = written(&trace, format, extension);
         let bytes = edited(intact.clone(), edits.clone());
         // A file whose magic number is damaged may be read as another format.

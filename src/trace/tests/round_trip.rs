@@ -1,15 +1,18 @@
 //! Each output format reads back with everything that it is documented to keep.
 
 use proptest::prelude::*;
+use sha2::{Digest, Sha256};
 
-use super::support::{EXTENSIONS, any_trace, load_files, written};
+use super::support::{EXTENSIONS, any_trace, load_files, trace_with_details, written};
 use crate::ObjectId;
+use crate::base::text::hexadecimal;
 use crate::trace::names::ObjectNames;
 use crate::trace::{ExportFormat, MediaType, Settings, Trace};
 
 fn read_back(trace: &Trace, format: ExportFormat, extension: &str) -> Trace {
     let settings = Settings {
         keep_queries: true,
+        methods: Vec::new(),
         ..Settings::default()
     };
     load_files(&[written(trace, format, extension)], &settings)
@@ -26,12 +29,21 @@ proptest! {
 
     #[test]
     fn binary_and_csv_keep_everything(
-        trace in any_trace(),
+        trace in trace_with_details(),
         extension in prop::sample::select(EXTENSIONS),
     ) {
         for format in [ExportFormat::Binary, ExportFormat::Csv] {
             prop_assert_eq!(format!("{:?}", read_back(&trace, format, extension)), format!("{trace:?}"));
         }
+    }
+
+    #[test]
+    fn the_columns_of_version_2_leave_the_fingerprint_unchanged(mut trace in trace_with_details()) {
+        let fingerprint = trace.fingerprint();
+        trace.details = Default::default();
+        let version_1 = written(&trace, ExportFormat::Binary, "");
+        prop_assert_eq!(version_1[8], 1);
+        prop_assert_eq!(fingerprint, hexadecimal(&Sha256::digest(version_1)));
     }
 
     #[test]
@@ -57,7 +69,7 @@ proptest! {
     }
 
     #[test]
-    fn an_empty_file_and_a_full_time_range_leave_a_binary_trace_unchanged(trace in any_trace()) {
+    fn an_empty_file_and_a_full_time_range_leave_a_binary_trace_unchanged(trace in trace_with_details()) {
         let from = trace.has_times.then(|| "0s".parse().unwrap());
         let settings = Settings { from, ..Settings::default() };
         let files = [written(&trace, ExportFormat::Binary, ""), b"# no records\n".to_vec()];

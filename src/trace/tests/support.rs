@@ -2,9 +2,14 @@
 
 use proptest::prelude::*;
 
+use crate::trace::byte_range::ByteRange;
+use crate::trace::details::PeerNumber;
 use crate::trace::intern::Interner;
 use crate::trace::names::ObjectNames;
-use crate::trace::{ExportFormat, Loaded, MediaType, Settings, Trace, TraceWriter, load};
+use crate::trace::{
+    CacheStatus, ExportFormat, Lifetime, Loaded, MediaType, Operation, Settings, Trace,
+    TraceWriter, load,
+};
 use crate::{Bytes, ClientId, ObjectId, Result, Time};
 
 /// The extensions under which a file is written: none, and then those of the compression formats.
@@ -74,6 +79,39 @@ prop_compose! {
         let name_kind = if urls { ObjectNames::Urls } else { ObjectNames::Keys };
         trace.object_names = name_kind(object_ids.names);
         trace.client_names = client_ids.names;
+        trace
+    }
+}
+
+prop_compose! {
+    /// A trace with any combination of the columns that version 2 of the binary format adds.
+    pub(super) fn trace_with_details()(
+        mut trace in any_trace(),
+        peers in names(3),
+        values in prop::collection::vec(prop::option::of(0..7usize), 6 * 40),
+        has in any::<[bool; 6]>(),
+    ) -> Trace {
+        fn column<T: Default>(values: &[Option<usize>], value: impl Fn(usize) -> T) -> Vec<T> {
+            values.iter().map(|index| index.map(&value).unwrap_or_default()).collect()
+        }
+        let length = trace.len();
+        let values = |index: usize| &values[index * 40..][..if has[index] { length } else { 0 }];
+        let details = &mut trace.details;
+        // A hit takes its retrieval time from another request, which `any_trace` does not arrange.
+        if trace.retrieval_times.is_none() {
+            details.cache_statuses = column(values(0), |index| Some(CacheStatus::ALL[index]));
+        }
+        details.peers = column(values(1), |index| PeerNumber::new(index as u32 % 3 + 1));
+        details.peer_names = peers.iter().map(|name| name.trim_ascii()).collect();
+        details.ranges = column(values(2), |index| {
+            ByteRange::new(index as u64, [6, 1 << 40, ByteRange::OPEN][index % 3])
+        });
+        details.full_sizes = column(values(3), |index| (1 << 41) + index as u64);
+        details.lifetimes = column(values(4), |index| {
+            Some([Lifetime::Uncacheable, Lifetime::Seconds(0), Lifetime::Seconds(u32::MAX)][index % 3])
+        });
+        details.operations = column(values(5), |index| Some([Operation::Set, Operation::Delete][index % 2]));
+        details.normalize();
         trace
     }
 }

@@ -96,8 +96,10 @@ fn a_generated_workload_is_the_same_in_every_format() {
     assert_eq!(binary["kept"], 3000);
     for (name, format) in [("a.csv.xz", "csv"), ("a.log", "squid")] {
         assert_eq!(generate(name)["formats"][0], format);
-        sandbox.ok(&format!("trace convert {name} --out b.cct"));
-        let [a, b] = ["a.cct", "b.cct"].map(|name| std::fs::read(sandbox.path(name)).unwrap());
+        let [a, b] =
+            ["a.cct", name].map(|name| sandbox.ok(&format!("trace convert {name} --out -")));
+        // A Squid log cannot be written without cache statuses.
+        let b = b.replace(",cache_status\n", "\n").replace(",miss\n", "\n");
         assert!(a == b, "{name}");
     }
     for (name, format) in [

@@ -3,6 +3,7 @@
 #[cfg(feature = "compression")]
 mod archives;
 mod commands;
+mod fields;
 mod json;
 mod logs;
 #[cfg(not(feature = "compression"))]
