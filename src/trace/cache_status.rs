@@ -147,17 +147,17 @@ fn classify_one(text: &[u8]) -> Option<Option<CacheStatus>> {
         bits |= meaning(lower)?;
     }
     let has = |bit| bits & bit != 0;
-    // Fastly's suffix `-REFRESH` tells of a fetch in the background, and not of a revalidation.
-    let was_refreshed = has(REFRESH) && !text[..end].ends_with(b"-REFRESH");
     Some(Some(match () {
         () if has(NO_LOOKUP) => return Some(None),
         () if has(BYPASS) => CacheStatus::Bypass,
+        // Fastly's suffix means that the origin answered 304, whatever state it follows.
+        () if text[..end].ends_with(b"-REFRESH") => CacheStatus::Revalidated,
         () if has(HIT) && has(PARENT) => CacheStatus::ParentHit,
         () if has(HIT) && has(STALE | FAILED) => CacheStatus::Stale,
-        () if has(HIT) && was_refreshed => CacheStatus::Revalidated,
+        () if has(HIT) && has(REFRESH) => CacheStatus::Revalidated,
         () if has(HIT) => CacheStatus::Hit,
         () if has(CLIENT) && has(REFRESH) => CacheStatus::Bypass,
-        () if has(EXPIRED) || (has(MISS) && was_refreshed) => CacheStatus::Expired,
+        () if has(EXPIRED) || (has(MISS) && has(REFRESH)) => CacheStatus::Expired,
         () if has(MISS) => CacheStatus::Miss,
         () => return None,
     }))
@@ -189,12 +189,12 @@ mod tests {
     const STATUSES: [(Option<CacheStatus>, &str); 8] = [
         (Some(Hit), "HIT|stream_hit|TCP_HIT/200|TCP_MEM_HIT:HIER_NONE|TCP_IMS_HIT|TCP_INM_HIT|\
             TCP_NEGATIVE_HIT|TCP_OFFLINE_HIT|TCP_CF_HIT|TCP_HIT_ABORTED|TCP_DISK_HIT|hit|hit-front|\
-            Hit from cloudfront|HIT-CLUSTER|HIT-WAIT|HIT-REFRESH|MISS, HIT|Hit from child|\
+            Hit from cloudfront|HIT-CLUSTER|HIT-WAIT|MISS, HIT|Hit from child|\
             TCP_HIT from a1.example (Ghost/9)|Origin; fwd=miss, Edge; hit"),
         (Some(Stale), "STALE|UPDATING|TCP_REFRESH_FAIL_OLD|TCP_STALE_HIT|TCP_REF_FAIL_HIT|\
             TCP_REFRESH_FAIL_HIT|HIT-STALE|HIT-STALE-CLUSTER|HitStale from child|Edge; hit; ttl=-4"),
         (Some(Revalidated), "REVALIDATED|TCP_REFRESH_UNMODIFIED|TCP_REFRESH_HIT|RefreshHit|\
-            Edge; fwd=stale; fwd-status=304"),
+            HIT-REFRESH|MISS-CLUSTER-REFRESH|Edge; fwd=stale; fwd-status=304"),
         (Some(ParentHit), "OriginShieldHit|HIT, MISS|TCP_REMOTE_HIT|Miss from child, Hit from parent"),
         (Some(Expired), "EXPIRED|TCP_REFRESH_MODIFIED|TCP_REFRESH_MISS|TCP_EXPIRED_MISS|Edge; fwd=stale"),
         (Some(Miss), "MISS|TCP_MISS_ABORTED|TCP_SWAPFAIL_MISS|TCP_IMS_MISS|hitmiss|Miss from cloudfront|\
@@ -219,7 +219,7 @@ mod tests {
     }
 
     #[test]
-    fn text_that_only_contains_a_status_is_none() {
+    fn text_that_merely_contains_a_status_is_not_recognized() {
         for text in [
             "",
             "white",
