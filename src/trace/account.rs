@@ -34,7 +34,6 @@ pub(crate) struct FieldAccount {
     pub entries: Vec<AccountEntry>,
 }
 
-#[allow(dead_code, reason = "the formats are about to use these")]
 impl FieldAccount {
     pub(super) fn used(&mut self, name: &str, fields: &[Field], sample: &[u8]) {
         self.add(name, Usage::Used, fields, &excerpt(sample));

@@ -79,10 +79,6 @@ fn meaning(word: &[u8]) -> Option<u16> {
     })
 }
 
-#[allow(
-    dead_code,
-    reason = "the cleaner and the formats are about to use these"
-)]
 impl CacheStatus {
     /// Whether the body came from the cache's own copy.
     pub(crate) fn is_hit(self) -> bool {

@@ -35,11 +35,8 @@ choice! {
     }
 }
 
-#[allow(dead_code, reason = "the formats are about to use these")]
 impl Field {
-    /// The fields that every format parses alike, with `Record::set`.
-    pub(super) const EXTRA: &[Self] = Self::ALL.split_at(Self::CacheStatus as usize).1;
-
+    /// Whether every format parses this field alike, with `Record::set`. Those fields come last.
     pub(super) fn is_extra(self) -> bool {
         self >= Self::CacheStatus
     }

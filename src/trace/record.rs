@@ -127,10 +127,9 @@ impl<'a> Record<'a> {
         unrecognized: None,
     };
 
-    /// Sets one of [`Field::EXTRA`] from its text in a log. The size and the method must be set
-    /// already. A text that marks a missing value changes nothing.
+    /// Sets a field for which [`Field::is_extra`] holds from its text in a log. The size and the
+    /// method must be set already. A text that marks a missing value changes nothing.
     #[inline]
-    #[allow(dead_code, reason = "the formats are about to use this")]
     pub fn set(&mut self, field: Field, text: &'a [u8]) -> Result<(), LineError> {
         let text = text.trim_ascii();
         if is_missing(text) {

@@ -29,7 +29,7 @@ proptest! {
 
     #[test]
     fn binary_and_csv_keep_everything(
-        trace in trace_with_details(),
+        trace in any_trace(),
         extension in prop::sample::select(EXTENSIONS),
     ) {
         for format in [ExportFormat::Binary, ExportFormat::Csv] {

@@ -49,7 +49,10 @@ fn the_logged_hit_ratio_is_over_the_kept_requests() {
 #[test]
 fn a_hit_is_no_fetch_and_only_a_206_has_a_range() {
     assert_eq!(
-        requests(EDGE_LOG, "--known-size-statuses 206 --trace-peer pop"),
+        requests(
+            EDGE_LOG,
+            "--known-size-statuses 206 --trace-peer pop --column range=range"
+        ),
         [
             "1700000000,/a,100,other,0.8,miss,ams,,,max-age=5",
             "1700000001,/a,100,other,0.8,stale,fra,,,max-age=60",
