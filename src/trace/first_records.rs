@@ -4,7 +4,6 @@
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use super::clean::DropReason;
 use super::dates;
 use super::record::Record;
 use super::requests::Trace;
@@ -41,8 +40,9 @@ impl FirstRecords {
         self.records.len() == MAX_RECORDS
     }
 
+    /// Adds a record, with the name of the rule that dropped it, if any did.
     #[cold]
-    pub(super) fn push(&mut self, record: &Record, dropped_for: Option<DropReason>) {
+    pub(super) fn push(&mut self, record: &Record, dropped_for: Option<&str>) {
         let text =
             |bytes: &[u8]| (!bytes.is_empty()).then(|| String::from_utf8_lossy(bytes).into_owned());
         // Through its text, 0.1 in 32 bits becomes 0.1 in 64 bits and not 0.10000000149.

@@ -149,8 +149,10 @@ impl<'a> Cleaner<'a> {
         if !self.first_records.is_full() {
             let peer = self.peer_of(&self.current.file);
             let peer = peer.as_ref().map_or(record.peer, String::as_bytes);
-            self.first_records
-                .push(&Record { peer, ..*record }, dropped_for);
+            self.first_records.push(
+                &Record { peer, ..*record },
+                dropped_for.map(DropReason::name),
+            );
         }
     }
 

@@ -14,6 +14,8 @@ mod settings;
 
 use std::net::Ipv4Addr;
 
+use super::account::FieldAccount;
+use super::first_records::FirstRecords;
 use super::limits;
 use super::names::ObjectNames;
 use super::reading::{Loaded, Reading};
@@ -80,7 +82,7 @@ pub fn generate(settings: &GeneratorSettings, seed: u64) -> Result<Loaded> {
     Ok(Loaded {
         trace,
         reading,
-        account: Default::default(),
-        first_records: Default::default(),
+        account: FieldAccount::default(),
+        first_records: FirstRecords::default(),
     })
 }
