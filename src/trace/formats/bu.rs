@@ -8,6 +8,7 @@
 //! Size 0 marks a hit in the browser's own cache. A URL may hold any byte, even a line break.
 
 use super::parser::{Candidate, LineParser, Preview};
+use super::shapes;
 use super::words::{self, Words};
 use crate::trace::dates::SECOND;
 use crate::trace::numbers::{parse_integer, parse_scaled};
@@ -16,6 +17,11 @@ use crate::trace::settings::BuClient;
 use crate::{Error, Result, Time};
 
 pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
+    // A URL may hold quotes, but a log with several quoted words in most lines is another format.
+    let has_more_quotes = |line: &[u8]| memchr::memchr_iter(b'"', line).nth(3).is_some();
+    if preview.settings.format.is_none() && shapes::mostly(&preview.lines, has_more_quotes) {
+        return Ok(None);
+    }
     let score = preview.share_parsed_by(BuParser { user: None });
     let may_be_chosen = score > 0.0 || preview.settings.format.is_some();
     let mut parser = BuParser { user: None };

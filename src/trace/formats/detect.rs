@@ -45,7 +45,10 @@ fn read_as_text(file: &InputFile, stream: &mut Stream, cleaner: &mut Cleaner) ->
     }
     if let Some((format, mut parser)) = detect_text_format(&preview)? {
         cleaner.reading.count_file(Some(format));
-        let has_columns = matches!(format, Format::Csv | Format::Json | Format::W3c);
+        let has_columns = !matches!(
+            format,
+            Format::Squid | Format::Common | Format::Bu | Format::Webcachesim | Format::Keys
+        );
         if !has_columns && preview.settings.columns != Columns::default() {
             let text =
                 format!("the format `{format}` has fixed fields, so no mapping of columns applies");
@@ -68,7 +71,8 @@ fn detect_text_format(preview: &Preview) -> Result<Option<(Format, Box<dyn LineP
     if !preview.is_text() {
         return Ok(None);
     }
-    let given = preview.settings.format;
+    let declared = (preview.settings.log_format.as_ref()).map(|_| Format::Declared);
+    let given = preview.settings.format.or(declared);
     let (mut best, mut best_score) = (None, 0.0);
     for (format, reader, _) in &REGISTRY {
         if let FormatReader::Text(probe) = reader
@@ -100,7 +104,8 @@ fn unknown_format_error(preview: &Preview) -> Error {
     };
     let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
     Error::input(cause).remedy(format!(
-        "name the format with --trace-format ({}), or turn the log into CSV with columns \
+        "give the format string from the server's configuration with --log-format, name the \
+         format with --trace-format ({}), or turn the log into CSV with columns \
          time, url, size and client",
         names.join(", ")
     ))

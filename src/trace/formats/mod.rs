@@ -22,9 +22,11 @@ mod declared;
 mod detect;
 mod json;
 mod keys;
+mod layout;
 mod lines;
 mod oracle;
 mod parser;
+mod prefix;
 mod registry;
 mod research;
 #[allow(dead_code, reason = "detection does not use all of it yet")]

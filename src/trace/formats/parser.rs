@@ -91,6 +91,11 @@ impl<'a> Preview<'a> {
         lines.filter(|line| !line.starts_with(b"#"))
     }
 
+    /// Whether this file is the whole trace, so that no other file can have other hosts.
+    pub fn is_only_file(&self) -> bool {
+        !self.file.is_discovered && self.settings.path.len() == 1
+    }
+
     /// Whether the file is text: at least half of its first lines have few control characters.
     pub fn is_text(&self) -> bool {
         let is_control = |byte: &&u8| matches!(byte, 0..=8 | 14..=26 | 28..=31);

@@ -6,25 +6,51 @@
 //!
 //! The time is that of the request's end, and the bytes include headers. Both are taken as logged.
 
-use super::parser::{Candidate, LineParser, Preview};
+use super::layout::{self, Layout, LayoutParser, Refusal, Word};
+use super::parser::{Candidate, LineParser, ParserNotes, Preview};
+use super::prefix;
 use super::words::{self, Words};
+use crate::trace::cache_status::CacheStatus;
 use crate::trace::dates::{self, SECOND};
 use crate::trace::numbers::{parse_integer, parse_scaled};
 use crate::trace::record::{LineError, Record};
 use crate::{Result, Time};
 
-/// Every hierarchy code contains one of these, which tells it from a part of a URL such as `AC/DC`.
-const HIERARCHY_CODE_PARTS: [&[u8; 4]; 11] = [
-    b"HIER", b"DIRE", b"NONE", b"PARE", b"SIBL", b"_HIT", b"MISS", b"_DST", b"PINN", b"CARP",
-    b"POOL",
-];
-
 pub(super) fn probe(preview: &Preview) -> Result<Option<Candidate>> {
-    let score = preview.share_parsed_by(SquidParser);
-    Ok(Some(Candidate::new(score, SquidParser)))
+    let score = preview.share_parsed_by(SquidParser::default());
+    let mut parser = SquidParser::default();
+    if let Some(layout) = (score > 0.0).then(|| detect_layout(preview)).flatten() {
+        if let Some(error) = layout.refusal() {
+            return Ok(Some(Candidate::new(score, Refusal(Some(error)))));
+        }
+        if layout.extends_squid_format() {
+            let parser = LayoutParser::new(layout, Vec::new(), preview)?;
+            return Ok(Some(Candidate::new(score, parser)));
+        }
+        layout.add_notes(&mut parser.notes);
+    }
+    Ok(Some(Candidate::new(score, parser)))
 }
 
-struct SquidParser;
+/// The layout of the lines that are like the first one with no space in its URL.
+fn detect_layout(preview: &Preview) -> Option<Layout> {
+    let result_position = |line: &[Word]| {
+        let result = (line.iter()).position(|word| result_and_status(word.text).is_some())?;
+        hierarchy_and_peer(line.get(result + 5)?.text).map(|_| result)
+    };
+    let lines = preview.uncommented_lines().map(prefix::message);
+    let mut lines: Vec<_> = lines.map(layout::split).collect();
+    let result = lines.iter().find_map(|line| result_position(line))?;
+    lines.retain(|line| result_position(line) == Some(result));
+    layout::squid_layout(&lines, result, preview.is_only_file())
+}
+
+#[derive(Default)]
+struct SquidParser {
+    /// The latest result code and its meaning. Consecutive lines often share one.
+    last_result: (Vec<u8>, Option<CacheStatus>),
+    notes: ParserNotes,
+}
 
 impl LineParser for SquidParser {
     fn parse<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, LineError> {
@@ -57,8 +83,13 @@ impl LineParser for SquidParser {
         let was_fetched = !hierarchy.ends_with(b"NONE")
             && (contains(result, b"MISS") || contains(result, b"_MODIFIED"));
         let elapsed = parse_integer(elapsed).filter(|_| was_fetched);
+        if result != self.last_result.0 {
+            result.clone_into(&mut self.last_result.0);
+            self.last_result.1 = CacheStatus::parse(result);
+        }
         Ok(Record {
             time,
+            cache_status: self.last_result.1,
             client,
             object,
             size,
@@ -69,6 +100,10 @@ impl LineParser for SquidParser {
                 .map_or(f32::NAN, |milliseconds| (milliseconds as f64 / 1e3) as f32),
             ..Record::EMPTY
         })
+    }
+
+    fn notes(&self) -> Option<&ParserNotes> {
+        Some(&self.notes)
     }
 }
 
@@ -102,28 +137,40 @@ fn parse_time(timestamp: &[u8], start: &[u8]) -> Option<Time> {
     seconds
         .filter(is_timestamp)
         .or_else(|| dates::parse(start.trim_ascii()))
-        .or_else(|| dates::parse(words::after_relay_prefix(start)?))
+        .or_else(|| dates::parse(prefix::after_relay_prefix(start)?))
+}
+
+/// Splits a word such as `HIER_DIRECT/192.0.2.1`. No code is as short as the `AC` of `AC/DC`.
+#[inline]
+fn hierarchy_and_peer(word: &[u8]) -> Option<(&[u8], &[u8])> {
+    split_code(word).filter(|(code, _)| *code == b"-" || (code.len() >= 4 && *code != b"HTTP"))
 }
 
 /// Takes the URL, the user and the hierarchy code from `words`. A URL may contain spaces, so it
-/// runs up to the user, which is the word before the hierarchy code.
+/// runs up to the user, which is the word before the hierarchy code. Servers keep adding codes, so
+/// a code is known by its form: it is the first whose peer is an address or a dash, else the last.
 #[inline]
 fn url_and_hierarchy<'a>(words: &mut Words<'a>) -> Option<(&'a [u8], &'a [u8])> {
     let text = words.0.trim_ascii_start();
-    let mut length = words.next()?.len();
-    words.next()?;
-    loop {
-        let after_user = text.len() - words.0.len();
-        let is_hierarchy = |code: &&[u8]| {
-            *code == b"-" || HIERARCHY_CODE_PARTS.iter().any(|part| contains(code, part))
-        };
-        if let Some((hierarchy, peer)) =
-            split_code(words.next()?).filter(|parts| is_hierarchy(&parts.0))
-        {
+    let mut rest = Words(text);
+    let mut length = rest.next()?.len();
+    rest.next()?;
+    let (mut found, mut after_user) = (None, text.len() - rest.0.len());
+    while let Some(word) = rest.next() {
+        if let Some((hierarchy, peer)) = hierarchy_and_peer(word) {
             // A status in place of the peer means that a truncated line has run into the next.
-            let is_status = peer.len() == 3 && parse_integer(peer).is_some();
-            return (!is_status).then_some((&text[..length], hierarchy));
+            if peer.len() == 3 && parse_integer(peer).is_some() {
+                return found;
+            }
+            (found, *words) = (Some((&text[..length], hierarchy)), rest.clone());
+            let in_address = |byte: &u8| matches!(byte, b'0'..=b'9' | b'.');
+            if peer == b"-" || (peer.contains(&b'.') && peer.iter().all(in_address)) {
+                break;
+            }
+        } else if found.is_some() && matches!(word[0], b'"' | b'[') {
+            break;
         }
-        length = after_user;
+        (length, after_user) = (after_user, text.len() - rest.0.len());
     }
+    found
 }

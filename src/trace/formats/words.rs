@@ -1,5 +1,6 @@
 //! Splitting a log line into words, and parsing the words that several formats have in common.
 
+pub(super) use super::prefix::after_relay_prefix;
 use crate::trace::numbers::parse_integer;
 use crate::trace::record::LineError;
 
@@ -49,25 +50,6 @@ pub(super) fn skip_comment(line: &[u8]) -> Result<(), LineError> {
         [b'#', ..] => Err(LineError::NotARecord),
         _ => Ok(()),
     }
-}
-
-/// The text after the prefix that syslog (`… nginx[7]: `), Docker Compose (`web-1 | `) or a
-/// container runtime (`… stdout F `) puts before a message.
-pub(super) fn after_relay_prefix(text: &[u8]) -> Option<&[u8]> {
-    const MAX_PREFIX_WORDS: usize = 8;
-    let mut words = Words(text);
-    for position in 0..MAX_PREFIX_WORDS {
-        match words.next()? {
-            // An IPv6 address may end in two colons.
-            [.., b':', b':'] => {}
-            // Syslog's tag follows a date, so a first word with a colon is more likely a host.
-            [.., b':'] if position == 0 => {}
-            [.., b':'] | b"|" => return Some(words.0.trim_ascii_start()),
-            b"stdout" | b"stderr" => return words.0.strip_prefix(b" F "),
-            _ => {}
-        }
-    }
-    None
 }
 
 /// Parses an HTTP status of at most three digits. A missing status, `-`, gives 0.

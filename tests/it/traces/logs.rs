@@ -14,9 +14,9 @@ const SQUID: &str = "\
 #[test]
 fn squid_lines_give_every_field() {
     let expected = [
-        "1710000000.250,http://x.test/a.png,410,10.1.0.1,image,0.08",
-        "1710000001.000,http://x.test/a.png,410,fd00::2,image,0.08",
-        "1710000002.000,\"http://x.test/AC/DC live.ogg\",900,10.1.0.1,audio,0.03",
+        "1710000000.250,http://x.test/a.png,410,10.1.0.1,image,0.08,miss",
+        "1710000001.000,http://x.test/a.png,410,fd00::2,image,0.08,hit",
+        "1710000002.000,\"http://x.test/AC/DC live.ogg\",900,10.1.0.1,audio,0.03,miss",
     ];
     assert_eq!(requests(SQUID, ""), expected);
     for prefix in [
@@ -115,7 +115,9 @@ fn a_request_ends_where_the_status_and_the_size_begin() {
         ),
     ] {
         let line = format!("c - - [01/Jan/1970:00:00:05 +0000] {rest}\n");
-        assert_eq!(requests(line, ""), [format!("5,{url},7,c,other")], "{rest}");
+        let status = if rest.contains("MISS") { ",miss" } else { "" };
+        let expected = format!("5,{url},7,c,other{status}");
+        assert_eq!(requests(line, ""), [expected], "{rest}");
     }
 }
 
@@ -190,8 +192,8 @@ fn cloudfront_urls_get_their_host_and_only_misses_give_retrieval_times() {
         2024-03-02\t00:00:02\tAMS1\t50\t10.0.0.2\tGET\td1.test\t/a\t200\t-\tHit\t0.001\tvideo/mp4\n\
         2024-03-02\t00:00:03\tAMS1\t0\t10.0.0.2\tGET\td1.test\t/a\t000\t-\tError\t0.001\t-\n";
     let expected = [
-        "1709337601,d1.test/a,50,10.0.0.1,video,0.25",
-        "1709337602,d1.test/a,50,10.0.0.2,video,0.25",
+        "1709337601,d1.test/a,50,10.0.0.1,video,0.25,miss,AMS1",
+        "1709337602,d1.test/a,50,10.0.0.2,video,0.25,hit,AMS1",
     ];
     assert_eq!(requests(log, ""), expected);
 }

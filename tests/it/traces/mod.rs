@@ -5,9 +5,11 @@ mod archives;
 mod commands;
 mod fields;
 mod json;
+mod layouts;
 mod logs;
 #[cfg(not(feature = "compression"))]
 mod no_compression;
+mod random_layouts;
 mod real;
 mod research;
 mod table_columns;
