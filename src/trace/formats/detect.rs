@@ -72,7 +72,7 @@ fn detect_text_format(preview: &Preview) -> Result<Option<(Format, Box<dyn LineP
         return Ok(None);
     }
     let declared = (preview.settings.log_format.as_ref()).map(|_| Format::Declared);
-    let given = preview.settings.format.or(declared);
+    let given = declared.or(preview.settings.format);
     let (mut best, mut best_score) = (None, 0.0);
     for (format, reader, _) in &REGISTRY {
         if let FormatReader::Text(probe) = reader

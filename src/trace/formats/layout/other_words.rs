@@ -322,7 +322,7 @@ impl Judge<'_, '_> {
             && column.distinct() > 1
             && !column
                 .numbers()
-                .is_sorted_by(|a, b| a + 1 == *b && column.values.len() > 3);
+                .is_sorted_by(|a, b| a.checked_add(1) == Some(*b) && column.values.len() > 3);
         if is_count && position == 0 {
             self.stop(position, Role::COUNT, "looks like a repeat count");
         } else if is_count && column.numbers().filter(|n| *n == 1).count() * 4 > column.values.len()

@@ -103,10 +103,8 @@ pub(super) struct Sample<'a> {
 impl<'a> Sample<'a> {
     /// The columns of `lines`. The other fields are empty until [`Self::set_requests`] is called.
     pub fn new(lines: &[Vec<Word<'a>>]) -> Self {
-        /// No format has this many words. It bounds the work for a file that is no log.
-        const MAX_COLUMNS: usize = 200;
         let width = lines.iter().map(Vec::len).max().unwrap_or(0);
-        let columns = (0..width.min(MAX_COLUMNS)).map(|position| Column::new(lines, position));
+        let columns = (0..width).map(|position| Column::new(lines, position));
         Self {
             columns: columns.collect(),
             urls: Vec::new(),

@@ -26,8 +26,10 @@ pub(in crate::trace::formats) struct Word<'a> {
 
 /// The words of `line`. A quote that is never closed runs to the end of the line.
 pub(in crate::trace::formats) fn split(line: &[u8]) -> Vec<Word<'_>> {
+    /// No format has this many words. It bounds the work for a file that is no log.
+    const MAX_WORDS: usize = 200;
     let (mut words, mut rest) = (Vec::new(), line.trim_ascii());
-    while !rest.is_empty() {
+    while !rest.is_empty() && words.len() < MAX_WORDS {
         let start = rest.trim_ascii_start();
         let (label, body) = start.split_at(label_length(start));
         let (enclosure, value, length) = match (body, bracketed(body)) {
