@@ -205,6 +205,8 @@ choice! {
         Msr = "msr" | "msr-cambridge",
         /// The `.lis` traces of the ARC paper.
         Arc = "arc" | "lis",
+        /// Parquet, which needs the Cargo feature `parquet`.
+        Parquet = "parquet",
     }
 }
 

@@ -7,12 +7,11 @@ pub(super) const TAR_BLOCK_SIZE: usize = 512;
 
 /// The files that are recognised but cannot be read: magic number, description and remedy.
 #[rustfmt::skip]
-const UNSUPPORTED: [(&[u8], &str, &str); 7] = [
+const UNSUPPORTED: [(&[u8], &str, &str); 6] = [
     (b"\x1f\x9d\x90", "a .Z file", "unpack it with `gzip -d`"),
     (b"\x04\x22\x4d\x18", "an LZ4 file", "unpack it with `lz4 -d`"),
     (b"7z\xbc\xaf\x27\x1c", "a 7z archive", "unpack it first"),
     (b"Rar!\x1a\x07", "a RAR archive", "unpack it first"),
-    (b"PAR1\x15", "a Parquet file", "export it as CSV"),
     (b"\xd0\xcf\x11\xe0\xa1\xb1", "a workbook", "save it as CSV"),
     (b"\xff\xfe\0\0", "UTF-32 text", "save it as UTF-8"),
 ];

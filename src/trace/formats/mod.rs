@@ -25,6 +25,7 @@ mod keys;
 mod layout;
 mod lines;
 mod oracle;
+mod parquet;
 mod parser;
 mod prefix;
 mod registry;

@@ -2,7 +2,8 @@
 
 use super::parser::{Candidate, Preview};
 use super::{
-    binary, bu, common, csv, declared, json, keys, oracle, research, squid, w3c, webcachesim,
+    binary, bu, common, csv, declared, json, keys, oracle, parquet, research, squid, w3c,
+    webcachesim,
 };
 use crate::Result;
 use crate::trace::binary::has_magic_number;
@@ -28,6 +29,7 @@ pub(super) const REGISTRY: [(Format, FormatReader, &str); Format::ALL.len()] = {
     use FormatReader::{Binary, Text};
     [
         (Format::Binary, Binary { recognizes: has_magic_number, read: binary::read }, "coopcache's own: compact, checked, the fastest to load"),
+        (Format::Parquet, Binary { recognizes: parquet::recognizes, read: parquet::read }, "Parquet, with columns found as in CSV"),
         (Format::OracleGeneral, Binary { recognizes: oracle::recognizes, read: oracle::read }, "libCacheSim's oracleGeneral"),
         (Format::Arc, Binary { recognizes: research::arc::recognizes, read: research::arc::read }, "the ARC paper's .lis traces"),
         (Format::Declared, Text(declared::probe), "lines in the format that --log-format gives"),

@@ -9,6 +9,7 @@ mod layouts;
 mod logs;
 #[cfg(not(feature = "compression"))]
 mod no_compression;
+mod parquet;
 mod random_layouts;
 mod real;
 mod research;
