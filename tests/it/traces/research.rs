@@ -193,6 +193,16 @@ fn an_arc_line_is_a_request_for_each_of_its_pages() {
 }
 
 #[test]
+fn a_description_of_a_file_that_looks_like_arc_applies_once_the_format_is_named() {
+    let (trace, columns) = ("7 3 0 0\n2 1 0 1\n", "--column object=2,size=1,time=absent");
+    assert!(notices(&stats(trace, columns)).contains("add --trace-format csv"));
+    let as_table = stats(trace, &format!("{columns} --trace-format csv"));
+    assert_eq!(counts(&as_table), [2, 0, 2, 9, 9]);
+    let format = "--log-format '$body_bytes_sent $request_uri $a $b' --trace-format declared";
+    assert_eq!(counts(&stats(trace, format)), [2, 0, 2, 9, 9]);
+}
+
+#[test]
 fn webcachesim_with_a_fourth_column_is_not_taken_for_arc() {
     let stats = stats("1 7 300 0\n2 8 400 1\n3 7 300 2\n", "");
     assert_eq!(stats["formats"], json!(["webcachesim"]));

@@ -103,7 +103,8 @@ fn describe(file: &InputFile, head: &[u8], cleaner: &mut Cleaner) {
     cleaner.reading.add_file_notice(&file.name, notice);
     let settings = cleaner.settings();
     if settings.columns != Columns::default() || settings.log_format.is_some() {
-        let notice = "the format `arc` has fixed fields, so no other description of them applies";
+        let notice = "the format `arc` has fixed fields, so your description of them is not used; \
+                      add --trace-format csv for --column, or declared for --log-format";
         cleaner.reading.add_file_notice(&file.name, notice);
     }
     let mut lines = head.split(|byte| *byte == b'\n').map(trim_line);
