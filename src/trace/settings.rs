@@ -176,7 +176,7 @@ choice! {
         /// webcachesim's `time id size`.
         Webcachesim = "webcachesim",
         /// One key a line.
-        Keys = "keys" | "txt",
+        Keys = "keys" | "txt" | "lirs",
         /// libCacheSim's 24-byte records.
         OracleGeneral = "oracle-general" | "oraclegeneral" | "oracle",
         /// coopcache's own binary format, which `coopcache trace convert` writes.

@@ -209,6 +209,12 @@ fn webcachesim_with_a_fourth_column_is_not_taken_for_arc() {
 }
 
 #[test]
+fn lirs_is_a_name_for_a_list_of_keys() {
+    let stats = stats("5\n6\n*\n5\n", "--trace-format lirs");
+    assert_eq!(counts(&stats), [3, 0, 2, 3, 2]);
+}
+
+#[test]
 fn a_damaged_line_is_reported_with_its_place() {
     for (trace, flags, place) in [
         (format!("{TWITTER}5,ns:a,20\n"), "", "t:7: it does not have"),
