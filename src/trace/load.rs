@@ -69,7 +69,7 @@ impl<'a> Loader<'a> {
     /// Whether the reading stopped at the first log, after only lists that the user did not name.
     fn has_read_only_stray_lists(&self) -> bool {
         let paths = &self.cleaner.settings().path;
-        self.cleaner.mismatch.is_some_and(|(first, later)| first.has_only_names() && !later.has_only_names())
+        self.cleaner.mismatch.is_some_and(|(first, later)| first.is_plain_list() && !later.is_plain_list())
             && self.files_read.iter().all(|file| file.is_discovered)
             // Standard input cannot be read again.
             && !paths.iter().any(|path| path.as_os_str() == "-")
@@ -89,7 +89,7 @@ impl FileVisitor for Loader<'_> {
             (self.cleaner.reading.clone(), self.cleaner.record_count());
         let result = formats::read(file, stream, &mut self.cleaner);
         let is_stray_list = |(first, later): &mut (FieldSet, FieldSet)| {
-            file.is_discovered && later.has_only_names() && !first.has_only_names()
+            file.is_discovered && later.is_plain_list() && !first.is_plain_list()
         };
         if self.cleaner.mismatch.take_if(is_stray_list).is_some() {
             self.cleaner.reading = reading_before;

@@ -47,9 +47,9 @@ impl FieldSet {
         has_sizes: true,
     };
 
-    /// Whether the records are nothing but names, as the lines of almost any text file can be.
-    pub fn has_only_names(self) -> bool {
-        !(self.has_times || self.has_clients || self.has_sizes)
+    /// Whether the records have neither times nor sizes. Almost any text can be read as such a list.
+    pub fn is_plain_list(self) -> bool {
+        !(self.has_times || self.has_sizes)
     }
 
     /// The error for records with the fields `other`, when `first_file` had these fields.

@@ -200,6 +200,7 @@ fn stray_files_in_a_folder_are_left_out_and_a_log_named_like_a_script_is_read() 
         ("fetch", "#!/bin/sh\nurl,size\nrsync -a edge1:/var/log .\n"),
         ("plot.py", "import os, sys\nurl, size = sys.argv[1:]\n"),
         ("README", "key,size\nsee,below\n"),
+        ("servers.csv", "name,ip\nedge1,10.0.0.1\n"),
         ("z-list", "edge3\n"),
     ];
     for (name, content) in strays {
@@ -210,7 +211,7 @@ fn stray_files_in_a_folder_are_left_out_and_a_log_named_like_a_script_is_read() 
     assert_eq!([&found["files"], &found["records"]], [1, 1]);
     assert_eq!(found["formats"], json!(["common"]));
     assert_eq!(found["notices"].as_array().unwrap().len(), 1);
-    assert!(notices(&found).contains("left out 5 files (not a log)"));
+    assert!(notices(&found).contains("left out 6 files (not a log)"));
 }
 
 #[test]
