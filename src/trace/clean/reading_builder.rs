@@ -193,6 +193,11 @@ impl ReadingBuilder {
         let mut notices = self.describe_skipped();
         notices.extend(self.file_notices.iter().map(FileNotice::describe));
         notices.extend((malformed > 0).then(|| self.describe_malformed(malformed)));
+        let is_table =
+            |format: &String| format == Format::Csv.name() || format == Format::W3c.name();
+        if settings.delimiter.is_some() && !self.reading.formats.iter().any(is_table) {
+            notices.push("--delimiter has no effect, since no file was read as a table".into());
+        }
         notices.extend(self.describe_unrecognized());
         notices.extend(self.describe_dropped_operations());
         notices.extend(self.mostly_dropped_warning());

@@ -247,6 +247,12 @@ fn stats_show_the_first_records_and_what_became_of_each_column() {
 }
 
 #[test]
+fn a_delimiter_that_no_file_uses_gets_a_notice() {
+    assert!(notices(&stats(common_line(0, "/a"), "--delimiter ^")).contains("no effect"));
+    assert!(!notices(&stats("key^size\na^5\n", "--delimiter ^")).contains("no effect"));
+}
+
+#[test]
 fn a_log_format_is_one_text_as_a_flag_and_in_a_scenario() {
     let format = r#"[$msec],$request_uri,$body_bytes_sent"#;
     let sandbox = Sandbox::new();
