@@ -74,6 +74,7 @@
 //! | `cli` | The `coopcache` command and the `cli` module. It needs `report`. |
 //! | `report` | The `report` module |
 //! | `compression` | Compressed traces and archives. It needs a C compiler. |
+//! | `parquet` | Reading traces from Parquet files. It needs a C compiler. |
 
 #![cfg_attr(
     not(feature = "cli"),
