@@ -9,6 +9,9 @@ use divan::Bencher;
 use divan::counter::ItemsCount;
 
 const RECORD_COUNTS: [usize; 2] = [1_000_000, 10_000_000];
+const COMBINED: &str = r#"$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent""#;
+/// What a cache's log adds to the combined format.
+const CACHE_VARIABLES: &str = r#"$request_time $upstream_cache_status $host "$sent_http_content_range" "$sent_http_cache_control""#;
 
 /// Writes the default workload to `path`, with a tenth as many ranked objects as records.
 fn generate(records: usize, format: &str, path: &Path) {
@@ -23,9 +26,20 @@ fn generate(records: usize, format: &str, path: &Path) {
 
 /// Benchmarks loading the file of `records` records that `write` creates.
 fn measure(bencher: Bencher, records: usize, write: impl FnOnce(&Path)) {
+    measure_declared(bencher, records, None, write);
+}
+
+/// Like [`measure`], for a file that is read by `log_format` if there is one.
+fn measure_declared(
+    bencher: Bencher,
+    records: usize,
+    log_format: Option<&str>,
+    write: impl FnOnce(&Path),
+) {
     let file = tempfile::NamedTempFile::new().unwrap();
     write(file.path());
-    let settings = Settings::of([file.path()]);
+    let settings = serde_json::json!({"path": [file.path()], "log_format": log_format});
+    let settings: Settings = serde_json::from_value(settings).unwrap();
     assert_eq!(load(&settings).unwrap().trace.len(), records);
     bencher
         .counter(ItemsCount::new(records))
@@ -45,9 +59,14 @@ fn written(bencher: Bencher, format: &str) {
 }
 
 /// coopcache cannot write nginx's formats, so these logs are converted from a generated CSV file.
-#[divan::bench(args = ["combined", "json"], sample_count = 5)]
+#[divan::bench(args = ["combined", "json", "declared", "declared-cache"], sample_count = 5)]
 fn nginx(bencher: Bencher, format: &str) {
-    measure(bencher, RECORD_COUNTS[0], |path| {
+    let log_format = match format {
+        "declared" => Some(COMBINED.to_owned()),
+        "declared-cache" => Some(format!("{COMBINED} {CACHE_VARIABLES}")),
+        _ => None,
+    };
+    measure_declared(bencher, RECORD_COUNTS[0], log_format.as_deref(), |path| {
         generate(RECORD_COUNTS[0], "csv", path);
         let table = std::fs::read_to_string(path).unwrap();
         let mut out = BufWriter::new(std::fs::File::create(path).unwrap());
@@ -62,6 +81,10 @@ fn nginx(bencher: Bencher, format: &str) {
                 "json" => writeln!(
                     out,
                     r#"{{"time_local":"{time}","remote_addr":"{client}","request":"GET {url} HTTP/1.1","status":200,"body_bytes_sent":{size},"http_user_agent":"{agent}"}}"#
+                ),
+                "declared-cache" => writeln!(
+                    out,
+                    r#"{client} - - [{time}] "GET {url} HTTP/1.1" 200 {size} "-" "{agent}" 0.033 MISS www.example.com "-" "public, max-age=86400""#
                 ),
                 _ => writeln!(out, r#"{client} - - [{time}] "GET {url} HTTP/1.1" 200 {size} "-" "{agent}""#),
             }

@@ -1,13 +1,15 @@
 #!/usr/bin/env python3
-"""Reads logs that a real Squid and a real nginx wrote, and compares them with what was sent.
+"""Reads logs that real servers wrote, and compares the counts with what the client saw.
 
-nginx serves files on loopback and Squid proxies to it, each with a configuration of its own in a
-temporary folder. Clients are addresses in 127.0.0.0/8, so this needs Linux.
+nginx, Apache and lighttpd serve files on loopback, and Squid, Varnish and HAProxy stand before that
+nginx. Each has a configuration of its own in a temporary folder. A customised log is read with the
+directive that wrote it as --log-format. Clients are addresses in 127.0.0.0/8, so this needs Linux.
 """
 
 import contextlib
 import http.client
 import random
+import shlex
 import socket
 import subprocess
 import tempfile
@@ -15,13 +17,40 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
-from common import apt_install, check, coopcache_json, exit_with_status
+from common import apt_install, check, coopcache_json, exit_with_status, run_command
 
 LOOPBACK = "127.0.0.1"
 SITES = ["a.test", "b.test"]
 FILES = {f"/f{n}.{end}": 100 + 977 * n for n, end in enumerate(["gif", "html", "mp4"] * 10)}
 FILES |= {"/two%20words.pdf": 5000, "/empty.txt": 0}
+
+NGINX_FORMAT = """log_format custom '$msec|$status|$upstream_status|$request_method|'
+    '$scheme://$host$uri$is_args$args|$http_user_agent|$remote_port|$remote_addr|'
+    '$body_bytes_sent $request_time "$sent_http_content_range" $sent_http_cache_control';"""
+NGINX_JSON_FORMAT = """log_format shaped escape=json '{"a":"$http_user_agent","t":"$time_iso8601",'
+    '"r":"$request","who":"$remote_addr","n":[$status,$bytes_sent],"site":"$host"}';"""
+APACHE_FORMAT = (
+    r'LogFormat "%{%Y-%m-%d %T}t.%{usec_frac}t %{%z}t %a:%{remote}p \"%{User-Agent}i\" %V %m %U%q'
+    r' %>s %{ms}T %D\t%B %{Content-Range}o" custom'
+)
+LIGHTTPD_FORMAT = r'accesslog.format = "%t %s %h %D \"%{User-Agent}i\" %V \"%r\" %b"'
+VARNISH_FORMAT = (
+    "varnishncsa -F '%{Varnish:handling}x %{%d/%b/%Y %T}t %D %h"
+    ' "%{User-Agent}i" %s %b %m %{Host}i%U%q "%{Cache-Control}o"\''
+)
+SQUID_FORMAT = (
+    'logformat custom %{%Y-%m-%dT%H:%M:%S}tg.%03tu %-15>a %8<st %03>Hs %Ss:%Sh %6tr "%{User-Agent}>h"'
+    " %rm %>ru %{Content-Range}<h %#{Cache-Control}<h"
+)
+HAPROXY_CAPTURES = """capture request header User-Agent len 64
+  capture request header Host len 64
+  capture response header Content-Length len 16
+  capture response header Content-Range len 64"""
+HAPROXY_FORMAT = (
+    HAPROXY_CAPTURES + '\n  log-format "%Ts.%ms %ST %ci:%cp %hs %TR/%Tr/%Ta %HM %{+Q}HU %hr %tsc"'
+)
 
 NGINX_CONFIG = """
 daemon off; master_process off; pid {folder}/nginx.pid; error_log {folder}/error.log;
@@ -34,12 +63,16 @@ http {{
   log_format json escape=json '{{"time":"$time_iso8601","remote_addr":"$remote_addr",'
     '"host":"$host","request":{{"method":"$request_method","uri":"$request_uri"}},'
     '"status":$status,"body_bytes_sent":$body_bytes_sent,"agent":"$http_user_agent"}}';
+  {nginx_format}
+  {nginx_json_format}
   root {folder}/site; expires 1h;
   server {{
     listen 127.0.0.1:{direct};
     access_log {folder}/combined.log combined;
     access_log {folder}/vhost.log vhost;
     access_log {folder}/json.log json;
+    access_log {folder}/nginx-custom.log custom;
+    access_log {folder}/nginx-shaped.log shaped;
   }}
   server {{ listen 127.0.0.1:{origin}; access_log off; }}
 }}
@@ -60,10 +93,70 @@ http_access allow origin
 http_access deny all
 access_log stdio:{folder}/native.log squid
 access_log stdio:{folder}/squid-combined.log combined
+{squid_format}
+access_log stdio:{folder}/squid-custom.log custom
 cache_log {folder}/cache.log
 pid_filename none
 netdb_filename none
 shutdown_lifetime 0 seconds
+"""
+
+APACHE_CONFIG = """
+LoadModule mpm_event_module /usr/lib/apache2/modules/mod_mpm_event.so
+LoadModule authz_core_module /usr/lib/apache2/modules/mod_authz_core.so
+ServerRoot {folder}
+ServerName localhost
+Listen 127.0.0.1:{apache}
+User #65534
+Group #65534
+PidFile {folder}/apache.pid
+ErrorLog {folder}/apache-error.log
+DocumentRoot {folder}/site
+{apache_format}
+CustomLog {folder}/apache-custom.log custom
+"""
+
+LIGHTTPD_CONFIG = """
+server.modules = ("mod_accesslog")
+server.bind = "127.0.0.1"
+server.port = {lighttpd}
+server.document-root = "{folder}/site"
+server.errorlog = "{folder}/lighttpd-error.log"
+accesslog.filename = "{folder}/lighttpd.log"
+$SERVER["socket"] == "127.0.0.1:{lighttpd_custom}" {{
+  accesslog.filename = "{folder}/lighttpd-custom.log"
+  {lighttpd_format}
+}}
+"""
+
+VARNISH_CONFIG = """
+vcl 4.1;
+backend origin {{ .host = "127.0.0.1"; .port = "{origin}"; }}
+sub vcl_deliver {{ if (obj.hits > 0) {{ set resp.http.X-Cache = "HIT"; }} }}
+"""
+
+# One frontend logs to standard output with syslog's prefix, and the other to standard error.
+HAPROXY_CONFIG = """
+global
+  maxconn 100
+defaults
+  mode http
+  timeout connect 30s
+  timeout client 30s
+  timeout server 30s
+backend files
+  server origin 127.0.0.1:{origin}
+frontend standard
+  bind 127.0.0.1:{haproxy}
+  default_backend files
+  log stdout format rfc3164 local0
+  {haproxy_captures}
+  option httplog
+frontend custom
+  bind 127.0.0.1:{haproxy_custom}
+  default_backend files
+  log stderr format raw local0
+  {haproxy_format}
 """
 
 
@@ -78,6 +171,7 @@ class Exchange:
     status: int
     body_bytes: int
     header_bytes: int
+    is_hit: bool = False
 
 
 def free_ports(count: int) -> list[int]:
@@ -88,11 +182,13 @@ def free_ports(count: int) -> list[int]:
 
 
 @contextlib.contextmanager
-def running_server(command: list[str], port: int) -> Iterator[None]:
+def running_server(
+    command: list[str], port: int, stdout: IO[bytes] | None = None, stderr: IO[bytes] | None = None
+) -> Iterator[None]:
     """Starts a server, waits until it listens on `port`, and stops it after the `with` block."""
     # A trial connection would appear in the log, so the kernel's socket table is read instead.
     listening = f"0100007F:{port:04X} 00000000:0000 0A"
-    with subprocess.Popen(command) as server:
+    with subprocess.Popen(command, stdout=stdout, stderr=stderr) as server:
         try:
             deadline = time.monotonic() + 60
             while listening not in Path("/proc/net/tcp").read_text():
@@ -133,7 +229,10 @@ def send_requests(port: int, prefix: str) -> list[Exchange]:
             lines += [f"{name}: {value}" for name, value in response.getheaders()]
             header_bytes = sum(len(line) + 2 for line in lines)
             body = len(response.read())
-        exchanges.append(Exchange(client, method, site, path, response.status, body, header_bytes))
+        is_hit = response.getheader("X-Cache", "").startswith("HIT")
+        exchanges.append(
+            Exchange(client, method, site, path, response.status, body, header_bytes, is_hit)
+        )
     with socket.create_connection((LOOPBACK, port), 30) as garbled:
         garbled.sendall(b"\x16\x03\x01 no request\r\n\r\n")
         while garbled.recv(4096):
@@ -142,10 +241,13 @@ def send_requests(port: int, prefix: str) -> list[Exchange]:
     return exchanges
 
 
-def check_log(log: Path, sent: list[Exchange], *, hosts: bool, headers: bool) -> None:
+def check_log(
+    log: Path, sent: list[Exchange], log_format: str = "", *, hosts: bool, headers: bool | None
+) -> None:
     """Checks the statistics of a log under the default rules, and with 304 and 206 counted.
 
     `hosts` says whether the log names the host, and `headers` whether its sizes include headers.
+    If `headers` is None, the server counts them in its own way, and bytes are not compared.
     """
     for known_size_statuses in ([], [304, 206]):
         gets = [
@@ -170,6 +272,9 @@ def check_log(log: Path, sent: list[Exchange], *, hosts: bool, headers: bool) ->
             "distinct_bytes": sum(sizes.values()),
         }
         flags = [f"--known-size-statuses={status}" for status in known_size_statuses]
+        flags += [f"--log-format={log_format}"] if log_format else []
+        if headers is None:
+            del expected["bytes"], expected["distinct_bytes"]
         stats = coopcache_json("trace", "stats", log, *flags)
         reported = {key: stats[key] for key in expected}
         same = reported == expected and "malformed" not in stats["dropped"]
@@ -180,30 +285,124 @@ def check_log(log: Path, sent: list[Exchange], *, hosts: bool, headers: bool) ->
         )
 
 
+def check_hit_ratio(log: Path, sent: list[Exchange], log_format: str) -> None:
+    """Checks `logged_hit_ratio` against the X-Cache headers that the client received."""
+    flags = [f"--log-format={log_format}", "--keep-queries", "--keep-zero-size"]
+    stats = coopcache_json("trace", "stats", log, *flags)
+    # An empty file has no size to count it at, unless the log's sizes include headers.
+    served = [
+        exchange
+        for exchange in sent
+        if (exchange.method, exchange.status) == ("GET", 200)
+        and (exchange.body_bytes > 0 or "unknown_size" not in stats["dropped"])
+    ]
+    seen = sum(exchange.is_hit for exchange in served), len(served)
+    logged = round(stats["logged_hit_ratio"] * stats["kept"]), stats["kept"]
+    check(logged == seen and seen[0] > 0, f"{log.name} hits and requests: {logged}; saw {seen}")
+
+
+def write_configurations(folder: Path, ports: dict[str, int]) -> None:
+    """Writes the files to serve, and the configuration of each server."""
+    # When root starts Squid or Apache, they work as another user.
+    folder.chmod(0o777)
+    (folder / "site").mkdir()
+    for path, size in FILES.items():
+        (folder / "site" / path[1:].replace("%20", " ")).write_bytes(b"x" * size)
+    formats = {
+        "nginx_format": NGINX_FORMAT,
+        "nginx_json_format": NGINX_JSON_FORMAT,
+        "apache_format": APACHE_FORMAT,
+        "lighttpd_format": LIGHTTPD_FORMAT,
+        "squid_format": SQUID_FORMAT,
+        "haproxy_format": HAPROXY_FORMAT,
+        "haproxy_captures": HAPROXY_CAPTURES,
+    }
+    for name, config in {
+        "nginx": NGINX_CONFIG,
+        "apache": APACHE_CONFIG,
+        "lighttpd": LIGHTTPD_CONFIG,
+        "squid": SQUID_CONFIG,
+        "varnish": VARNISH_CONFIG,
+        "haproxy": HAPROXY_CONFIG,
+    }.items():
+        (folder / f"{name}.conf").write_text(config.format(folder=folder, **ports, **formats))
+
+
+def check_apache_and_lighttpd(folder: Path, ports: dict[str, int]) -> None:
+    """Runs the two other web servers, and checks their three logs."""
+    apache = ["/usr/sbin/apache2", "-X", "-f", f"{folder}/apache.conf"]
+    with running_server(apache, ports["apache"]):
+        sent = send_requests(ports["apache"], "")
+    check_log(folder / "apache-custom.log", sent, APACHE_FORMAT, hosts=True, headers=False)
+    lighttpd = ["/usr/sbin/lighttpd", "-D", "-f", f"{folder}/lighttpd.conf"]
+    with running_server(lighttpd, ports["lighttpd_custom"]):
+        sent = send_requests(ports["lighttpd"], "")
+        to_custom = send_requests(ports["lighttpd_custom"], "")
+    check_log(folder / "lighttpd.log", sent, hosts=True, headers=False)
+    check_log(folder / "lighttpd-custom.log", to_custom, LIGHTTPD_FORMAT, hosts=True, headers=False)
+
+
+def check_squid(folder: Path, ports: dict[str, int]) -> None:
+    """Runs Squid before the origin, and checks its three logs."""
+    port = ports["proxy"]
+    squid = ["/usr/sbin/squid", "-N", "-n", f"check{port}", "-f", f"{folder}/squid.conf"]
+    with running_server(squid, port):
+        sent = send_requests(port, f"http://{LOOPBACK}:{ports['origin']}")
+    check_log(folder / "native.log", sent, hosts=False, headers=True)
+    check_log(folder / "squid-combined.log", sent, hosts=False, headers=True)
+    check_log(folder / "squid-custom.log", sent, SQUID_FORMAT, hosts=False, headers=True)
+    check_hit_ratio(folder / "squid-custom.log", sent, SQUID_FORMAT)
+
+
+def check_varnish(folder: Path, ports: dict[str, int]) -> None:
+    """Runs Varnish before the origin, and checks what varnishncsa writes."""
+    state, log = f"{folder}/varnish", folder / "varnish-custom.log"
+    varnish = ["/usr/sbin/varnishd", "-j", "none", "-F", "-T", "none", "-n", state]
+    varnish += ["-a", f"{LOOPBACK}:{ports['varnish']}", "-f", f"{folder}/varnish.conf"]
+    with running_server(varnish, ports["varnish"]):
+        sent = send_requests(ports["varnish"], "")
+        time.sleep(1)
+        run_command(*shlex.split(VARNISH_FORMAT), "-d", "-n", state, "-w", log)
+    check_log(log, sent, VARNISH_FORMAT, hosts=True, headers=False)
+    check_hit_ratio(log, sent, VARNISH_FORMAT)
+
+
+def check_haproxy(folder: Path, ports: dict[str, int]) -> None:
+    """Runs HAProxy before the origin, and checks its default and its customised log."""
+    haproxy = ["/usr/sbin/haproxy", "-db", "-f", f"{folder}/haproxy.conf"]
+    standard, custom = folder / "haproxy.log", folder / "haproxy-custom.log"
+    with (
+        standard.open("wb") as stdout,
+        custom.open("wb") as stderr,
+        running_server(haproxy, ports["haproxy_custom"], stdout, stderr),
+    ):
+        to_standard = send_requests(ports["haproxy"], "")
+        to_custom = send_requests(ports["haproxy_custom"], "")
+    check_log(standard, to_standard, hosts=True, headers=None)
+    check_log(custom, to_custom, HAPROXY_FORMAT, hosts=True, headers=False)
+
+
 def main() -> None:
-    """Runs both servers and checks their five logs."""
-    apt_install("nginx", "squid")
+    """Runs all servers and checks their logs."""
+    apt_install("nginx", "apache2-bin", "lighttpd", "squid", "varnish", "haproxy")
+    names = ["direct", "origin", "proxy", "apache", "varnish"]
+    names += ["lighttpd", "lighttpd_custom", "haproxy", "haproxy_custom"]
+    ports = dict(zip(names, free_ports(len(names)), strict=True))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        # When root starts Squid, Squid writes its logs as another user.
-        folder.chmod(0o777)
-        (folder / "site").mkdir()
-        for path, size in FILES.items():
-            (folder / "site" / path[1:].replace("%20", " ")).write_bytes(b"x" * size)
-        direct, origin, proxy = free_ports(3)
-        values = {"folder": folder, "direct": direct, "origin": origin, "proxy": proxy}
-        (folder / "nginx.conf").write_text(NGINX_CONFIG.format(**values))
-        (folder / "squid.conf").write_text(SQUID_CONFIG.format(**values))
+        write_configurations(folder, ports)
         nginx = ["/usr/sbin/nginx", "-e", f"{folder}/error.log", "-c", f"{folder}/nginx.conf"]
-        squid = ["/usr/sbin/squid", "-N", "-n", f"check{proxy}", "-f", f"{folder}/squid.conf"]
-        with running_server(nginx, origin), running_server(squid, proxy):
-            to_nginx = send_requests(direct, "")
-            to_squid = send_requests(proxy, f"http://{LOOPBACK}:{origin}")
-        check_log(folder / "combined.log", to_nginx, hosts=False, headers=False)
-        check_log(folder / "vhost.log", to_nginx, hosts=True, headers=False)
-        check_log(folder / "json.log", to_nginx, hosts=True, headers=False)
-        check_log(folder / "native.log", to_squid, hosts=False, headers=True)
-        check_log(folder / "squid-combined.log", to_squid, hosts=False, headers=True)
+        with running_server(nginx, ports["origin"]):
+            sent = send_requests(ports["direct"], "")
+            check_squid(folder, ports)
+            check_varnish(folder, ports)
+            check_haproxy(folder, ports)
+        check_log(folder / "combined.log", sent, hosts=False, headers=False)
+        check_log(folder / "vhost.log", sent, hosts=True, headers=False)
+        check_log(folder / "json.log", sent, hosts=True, headers=False)
+        check_log(folder / "nginx-custom.log", sent, NGINX_FORMAT, hosts=True, headers=False)
+        check_log(folder / "nginx-shaped.log", sent, NGINX_JSON_FORMAT, hosts=True, headers=True)
+        check_apache_and_lighttpd(folder, ports)
     exit_with_status()
 
 

@@ -6,10 +6,13 @@ COOPCACHE_BIN     The coopcache binary to run. By default the scripts make a rel
 COOPCACHE_TRACES  The folder that holds the real traces.
 """
 
+import contextlib
 import json
 import os
 import subprocess
 import sys
+import tempfile
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
@@ -66,8 +69,27 @@ def as_root(*command: str) -> list[str]:
     return list(command) if os.geteuid() == 0 else ["sudo", *command]
 
 
+@contextlib.contextmanager
+def services_forbidden() -> Iterator[None]:
+    """Keeps Debian packages from starting their services, by a `policy-rc.d` that forbids all."""
+    policy = Path("/usr/sbin/policy-rc.d")
+    forbidden = 101
+    if policy.exists():
+        if subprocess.run([policy, "nginx", "start"], check=False).returncode != forbidden:
+            sys.exit(f"{policy} lets packages start services: install the packages yourself")
+        yield
+        return
+    with tempfile.NamedTemporaryFile("w") as script:
+        print(f"#!/bin/sh\nexit {forbidden}", file=script, flush=True)
+        run_command(*as_root("install", "--mode=755", script.name, str(policy)))
+    try:
+        yield
+    finally:
+        run_command(*as_root("rm", str(policy)))
+
+
 def apt_install(*packages: str) -> None:
-    """Installs those of the Debian packages that are missing."""
+    """Installs those of the Debian packages that are missing, and starts none of their services."""
 
     def is_installed(package: str) -> bool:
         query = ["dpkg-query", "--show", "--showformat=${db:Status-Status}", package]
@@ -76,7 +98,8 @@ def apt_install(*packages: str) -> None:
     if missing := [package for package in packages if not is_installed(package)]:
         apt = as_root("env", "DEBIAN_FRONTEND=noninteractive", "apt-get")
         run_command(*apt, "update")
-        run_command(*apt, "install", "--yes", "--no-install-recommends", *missing)
+        with services_forbidden():
+            run_command(*apt, "install", "--yes", "--no-install-recommends", *missing)
 
 
 @cache

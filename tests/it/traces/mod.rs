@@ -3,6 +3,8 @@
 #[cfg(feature = "compression")]
 mod archives;
 mod commands;
+mod declared;
+mod declared_random;
 mod fields;
 mod json;
 mod layouts;
