@@ -247,7 +247,8 @@ def check_log(
     """Checks the statistics of a log under the default rules, and with 304 and 206 counted.
 
     `hosts` says whether the log names the host, and `headers` whether its sizes include headers.
-    If `headers` is None, the server counts them in its own way, and bytes are not compared.
+    If `headers` is None, they do, but the server counts headers in its own way, so bytes are not
+    compared.
     """
     for known_size_statuses in ([], [304, 206]):
         gets = [
@@ -257,7 +258,7 @@ def check_log(
         requests = []
         for exchange in gets:
             name = (exchange.site if hosts else "") + exchange.path
-            size = exchange.body_bytes + (exchange.header_bytes if headers else 0)
+            size = exchange.body_bytes + (0 if headers is False else exchange.header_bytes)
             if exchange.status == 200 and size > 0:
                 sizes[name] = max(size, sizes.get(name, 0))
             if (exchange.status == 200 and size > 0) or exchange.status in known_size_statuses:

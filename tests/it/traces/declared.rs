@@ -138,7 +138,7 @@ fn variables_without_a_separator_make_one_url() {
     );
     assert_eq!(
         request("%V %U%q %>s", "a.test /b c.png?d 200"),
-        "a.test/b c.png?d,1,image"
+        "\"a.test/b c.png?d\",1,image"
     );
     assert_eq!(
         request("%HP %HQ %ST", "/b.png 200\n/b.png ?c 200"),

@@ -277,6 +277,8 @@ impl Layout {
             "[WARNING]",
             "[ALERT]",
         ];
+        // The line for a garbled request lacks the captured headers.
+        const PARTS: [&[u8]; 2] = [b": SSL handshake failure", b"<BADREQ>"];
         let has_start = |text: &[u8]| {
             STARTS
                 .iter()
@@ -285,7 +287,9 @@ impl Layout {
         self.template.has_server_messages
             && (has_start(line)
                 || after_relay_prefix(line).is_some_and(has_start)
-                || memchr::memmem::find(line, b": SSL handshake failure").is_some())
+                || PARTS
+                    .iter()
+                    .any(|part| memchr::memmem::find(line, part).is_some()))
     }
 
     #[cold]

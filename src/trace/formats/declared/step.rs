@@ -38,7 +38,8 @@ pub(super) struct Step {
     skips_spaces: bool,
     is_padded: bool,
     may_be_quoted: bool,
-    may_be_empty: bool,
+    /// How well an empty value fits.
+    empty_fit: Fit,
     optional_start: Option<u8>,
     /// Whether the line, or with `allows_rest` a word, must end after the literal.
     is_last: bool,
@@ -87,7 +88,14 @@ impl Step {
             skips_spaces,
             is_padded: variable.is_padded,
             may_be_quoted: variable.may_be_quoted,
-            may_be_empty: !tolerant || is_enclosed,
+            empty_fit: match variable.meaning {
+                _ if is_enclosed => Fit::Good,
+                _ if tolerant => Fit::Impossible,
+                Meaning::Query | Meaning::QueryMark => Fit::Good,
+                // Servers write `-` for a missing value, unless they are told not to.
+                _ if ends_at_blank && variable.syntax != Syntax::Enclosed => Fit::Unusual,
+                _ => Fit::Good,
+            },
             optional_start: variable.optional_start,
             is_last,
             allows_rest: template.allows_rest,
@@ -226,8 +234,8 @@ impl Step {
     fn fit(&self, value: &[u8], rest: &[u8]) -> Fit {
         let either = |test: bool, yes, no| if test { yes } else { no };
         let has_blank = || memchr::memchr2(b' ', b'\t', value).is_some();
-        if value.is_empty() && !self.may_be_empty {
-            return Fit::Impossible;
+        if value.is_empty() {
+            return self.empty_fit;
         }
         match self.syntax {
             Syntax::Number => {
