@@ -73,7 +73,6 @@ impl Step {
             Syntax::Date(_) if variable.meaning == Meaning::DatePart => variable.syntax.clone(),
             _ if is_enclosed => Syntax::Enclosed,
             Syntax::Word if (tolerant && is_url) || !(ends_at_blank || is_address) => Syntax::Name,
-            Syntax::RequestLine if !ends_at_blank => Syntax::Text,
             syntax => syntax.clone(),
         };
         let follows_padding = previous.is_some_and(|piece| {
@@ -118,7 +117,9 @@ impl Step {
         }
         let (text, stop) = (&line[start..], self.literal[0]);
         let length = match self.syntax {
-            Syntax::Number => text.iter().take_while(|byte| byte.is_ascii_digit()).count(),
+            Syntax::Number => text
+                .iter()
+                .position(|b| *b == stop || !matches!(b, b'0'..=b'9' | b'.'))?,
             Syntax::Status => text
                 .iter()
                 .take(3)
@@ -237,6 +238,10 @@ impl Step {
         if value.is_empty() {
             return self.empty_fit;
         }
+        // A value with spaces would have got its quotes.
+        if self.may_be_quoted && has_blank() {
+            return Fit::Impossible;
+        }
         match self.syntax {
             Syntax::Number => {
                 let digits = value.strip_prefix(b"-").or(value.strip_prefix(b"+"));
@@ -261,12 +266,10 @@ impl Step {
                 )
             }
             Syntax::RequestLine => {
-                let last_word = value
-                    .rsplit(|byte| *byte == b' ')
-                    .next()
-                    .unwrap_or_default();
+                let protocol = value.splitn(3, |byte| *byte == b' ').nth(2);
+                let is_protocol = |word: &[u8]| word.len() <= 8 && word.starts_with(b"HTTP/");
                 let is_whole =
-                    last_word.starts_with(b"HTTP/") || matches!(value, b"-" | b"<BADREQ>");
+                    protocol.is_some_and(is_protocol) || matches!(value, b"-" | b"<BADREQ>");
                 either(is_whole, Fit::Good, Fit::Unusual)
             }
             _ if self.is_quoted => quoted_fit(value, self.has_bare_quotes),
