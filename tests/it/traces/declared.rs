@@ -258,16 +258,17 @@ fn sizes_that_are_all_statuses_get_a_notice() {
 }
 
 #[test]
-fn only_the_files_of_a_folder_that_match_are_read() {
+fn a_folder_may_hold_an_error_log_but_no_access_log_in_another_format() {
+    let error = "2023/11/14 22:13:20 [error] 7#7: no file, request: \"GET /c HTTP/1.1\"\n";
     let sandbox = Sandbox::new();
     sandbox.write("logs/access.log", "Nov 14 22:13:20 e1 nginx[7]: /a 50\n");
-    sandbox.write("logs/other.log", super::common_line(0, "/b"));
-    let stats = sandbox.json(&format!(
-        "trace stats logs {}",
-        option("$request_uri $bytes_sent")
-    ));
+    sandbox.write("logs/error.log", error);
+    let command = format!("trace stats logs {}", option("$request_uri $bytes_sent"));
+    let stats = sandbox.json(&command);
     assert_eq!(counts(&stats), [1, 0, 1, 50, 50]);
-    assert!(notices(&stats).contains("other.log"));
+    assert!(notices(&stats).contains("error.log") && stats["records"] == 1);
+    sandbox.write("logs/old.log", super::common_line(0, "/b").repeat(6));
+    sandbox.refuses(&command, &["old.log:1: at column 10"]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Compiling the text that the user gave, and letting the lines choose among its meanings.
 
 use super::super::parser::{Candidate, Preview};
+use super::super::shapes;
 use super::format_parser::{FormatParser, Origin};
 use super::{adjacent, dialect};
 use crate::{Error, Result};
@@ -17,8 +18,20 @@ pub(in crate::trace::formats) fn probe(preview: &Preview) -> Result<Option<Candi
     let mut parser = compile(format, Origin::Declared, preview)
         .map_err(|error| error.for_setting("trace.log_format"))?;
     // A folder of logs may also hold others, such as the error log.
-    let is_other_file = preview.file.is_discovered && parser.share_matched(preview) == 0.0;
+    let is_other_file = preview.file.is_discovered
+        && !resembles_access_log(preview)
+        && parser.share_matched(preview) == 0.0;
     Ok((!is_other_file).then(|| Candidate::new(1.0, parser)))
+}
+
+/// Whether most lines name the method GET and are no error messages. Such a file is not left out
+/// when it does not match, so that the user sees where its lines diverge.
+fn resembles_access_log(preview: &Preview) -> bool {
+    const ERROR_MARKS: [&[u8]; 3] = [b", request: \"", b"error] ", b"warn] "];
+    shapes::mostly(&preview.lines, |line| {
+        let has = |part: &[u8]| memchr::memmem::find(line, part).is_some();
+        has(b"GET") && !ERROR_MARKS.into_iter().any(has)
+    })
 }
 
 /// Compiles `text`, a format string or a whole directive in any dialect.
