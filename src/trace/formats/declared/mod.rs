@@ -28,7 +28,5 @@ mod template;
 pub(super) use built_in::{
     probe_alb, probe_haproxy, probe_lighttpd, probe_s3, probe_traffic_server,
 };
-#[allow(unused_imports)]
 pub(super) use compiler::{compile, probe};
-#[allow(unused_imports)]
 pub(super) use format_parser::{FormatParser, Origin};
