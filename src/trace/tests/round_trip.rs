@@ -29,7 +29,7 @@ proptest! {
 
     #[test]
     fn binary_and_csv_keep_everything(
-        trace in any_trace(),
+        trace in trace_with_details(),
         extension in prop::sample::select(EXTENSIONS),
     ) {
         for format in [ExportFormat::Binary, ExportFormat::Csv] {

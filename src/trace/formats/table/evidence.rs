@@ -162,10 +162,10 @@ impl<'a> ColumnSample<'a> {
             ),
             // A request may have this header too.
             Field::CacheControl => certain_if(is(Shape::CacheControl) && self.is_of_response()),
-            Field::Operation => Evidence::new(
-                false,
-                mostly(values, |value| Operation::parse(value).is_some()),
-            ),
+            Field::Operation => {
+                let fits = mostly(values, |value| Operation::parse(value).is_some());
+                Evidence::new(fits && name.ends_in("op operation"), fits)
+            }
             Field::Count => {
                 const COUNT_WORDS: &str = "count cnt n num number times hits requests accesses \
                     ops repeat repeats repetitions freq frequency weight occurrences multiplicity";
