@@ -5,7 +5,7 @@
 //! ```
 
 use super::super::template::{MICROSECOND, MILLISECOND, Meaning, Syntax, Template, Variable};
-use super::{split_argument, split_while};
+use super::codes::{split_argument, split_while};
 use crate::trace::dates::SECOND;
 
 /// Adds the code at the start of `text`, which begins with `%`, and returns the text after it.

@@ -1,7 +1,7 @@
 //! The codes of HAProxy's `log-format`: `%[{flags}]name` and `%[{flags}][sample]`.
 
 use super::super::template::{MILLISECOND, Meaning, Syntax, Template, Variable};
-use super::{split_argument, split_while};
+use super::codes::{parse_codes, split_argument, split_while};
 use crate::trace::dates::SECOND;
 
 /// What `option httplog` stands for.
@@ -22,7 +22,7 @@ pub(super) fn parse(format: &str, captures: &Captures) -> Template {
         captures,
         quotes_all: false,
     };
-    let mut template = super::parse_codes(&words.join(" "), |text, template| {
+    let mut template = parse_codes(&words.join(" "), |text, template| {
         parser.parse_code(text, template)
     });
     (template.has_bare_quotes, template.has_server_messages) = (true, true);

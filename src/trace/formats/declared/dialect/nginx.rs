@@ -3,6 +3,7 @@
 //! A configuration can define variables of its own, so an unknown name is no error.
 
 use super::super::template::{Meaning, Syntax, Template, Variable};
+use super::codes::split_while;
 use crate::trace::dates::SECOND;
 
 /// The `escape=` parameter, which also decides whether a missing value is `-` or nothing.
@@ -24,7 +25,7 @@ pub(super) fn parse(mut format: &str, escape: Escape) -> Template {
         let in_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
         let braced = rest.strip_prefix('{').and_then(|rest| rest.split_once('}'));
         let name;
-        (name, format) = braced.unwrap_or_else(|| super::split_while(rest, in_name));
+        (name, format) = braced.unwrap_or_else(|| split_while(rest, in_name));
         if name.is_empty() {
             template.push_literal("$");
             continue;

@@ -5,7 +5,7 @@
 //! ```
 
 use super::super::template::{MILLISECOND, Meaning, Syntax, Template, Variable};
-use super::{split_argument, split_while};
+use super::codes::{split_argument, split_while};
 use crate::trace::dates::SECOND;
 
 /// The length of `master_xaction`, the longest code outside a group.

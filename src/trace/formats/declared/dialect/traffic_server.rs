@@ -1,7 +1,7 @@
 //! The fields of Traffic Server's `logging.yaml`: `%<name>` and `%<{header}container>`.
 
 use super::super::template::{MILLISECOND, Meaning, Syntax, Template, Variable};
-use super::split_argument;
+use super::codes::split_argument;
 use crate::trace::dates::SECOND;
 
 /// Adds the field at the start of `text`, which begins with `%`, and returns the text after it.
