@@ -30,7 +30,6 @@ mod parser;
 mod prefix;
 mod registry;
 mod research;
-#[allow(dead_code, reason = "detection does not use all of it yet")]
 mod shapes;
 mod squid;
 mod table;

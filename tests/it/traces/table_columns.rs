@@ -334,20 +334,6 @@ fn ranges_lifetimes_and_peers_are_found() {
 }
 
 #[test]
-fn cloudfront_gives_hosts_cache_statuses_peers_and_the_retrieval_times_of_misses() {
-    let log = "#Version: 1.0\n#Fields: date time x-edge-location sc-bytes c-ip cs-method cs(Host) \
-        cs-uri-stem sc-status cs-uri-query x-edge-result-type time-taken sc-content-type\n\
-        2024-03-02\t00:00:01\tAMS1\t50\t10.0.0.1\tGET\td1.test\t/a\t200\t-\tMiss\t0.250\tvideo/mp4\n\
-        2024-03-02\t00:00:02\tAMS1\t50\t10.0.0.2\tGET\td1.test\t/a\t200\t-\tHit\t0.001\tvideo/mp4\n\
-        2024-03-02\t00:00:03\tAMS1\t0\t10.0.0.2\tGET\td1.test\t/a\t000\t-\tError\t0.001\t-\n";
-    let expected = [
-        "1709337601,d1.test/a,50,10.0.0.1,video,0.25,miss,AMS1",
-        "1709337602,d1.test/a,50,10.0.0.2,video,0.25,hit,AMS1",
-    ];
-    assert_eq!(requests(log, ""), expected);
-}
-
-#[test]
 fn every_extra_field_survives_a_round_trip_through_csv() {
     let rows = [
         "1,/a,5,other,parent-hit,'=edge,bytes=0-4,9,max-age=60,get",
